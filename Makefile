@@ -11,13 +11,31 @@ PG_CXXFLAGS = -std=c++20 -fvisibility=hidden
 SHLIB_LINK = -lstdc++ -lhwy -lzstd
 EXTRA_CLEAN = $(OBJS:.o=.d) build
 
+test_names = $(sort $(basename $(notdir $(wildcard $(1)))))
+REGRESS = setup $(filter-out setup avq_am--%,$(call test_names,sql/*.sql))
+REGRESS_OPTS = --encoding=UTF8 --no-locale
+ISOLATION = $(call test_names,test/isolation/specs/*.spec)
+ISOLATION_OPTS = --inputdir=test/isolation --load-extension=avq_am --encoding=UTF8 --no-locale
+
 # The bitcode build ignores PG_CXXFLAGS.
 override with_llvm = no
 
 PG_CONFIG ?= pg_config
-include $(shell $(PG_CONFIG) --pgxs)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+ifneq ($(PGXS),)
+include $(PGXS)
+else
+# The targets in tasks.mk still work: they install what is missing.
+all install installcheck:
+	$(error '$(PG_CONFIG)' leads to no PGXS: install postgresql-server-dev-15, or set PG_CONFIG)
+endif
 
-override CFLAGS += -std=gnu11 -Wno-declaration-after-statement
-override CXXFLAGS += -O3
+# WERROR=1 turns warnings into errors. The server's headers and callbacks have unused parameters.
+WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
+override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-unused-parameter
+override CPPFLAGS += -isystem $(includedir_server)
+override CXXFLAGS += -O3 $(WARNINGS)
 
 -include $(OBJS:.o=.d)
+-include test/unit/unit.mk
+include test/scripts/tasks.mk
