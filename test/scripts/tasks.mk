@@ -1,7 +1,7 @@
 # The targets that set themselves up. Each installs missing packages first, and builds in a new
 # make, because this one may have started before PGXS was there.
 
-.PHONY: test lint psql
+.PHONY: test lint psql demo bench
 
 export PG_CONFIG
 INSTALL_PACKAGES = test/scripts/install-packages
@@ -19,3 +19,9 @@ psql:
 	@$(INSTALL_PACKAGES) build server
 	@$(BUILD) all
 	@test/scripts/with-cluster psql --command='CREATE EXTENSION "avq_am"' --file=-
+
+demo:
+	@$(INSTALL_PACKAGES) build server demo
+	@echo 'Building...'
+	@$(BUILD) all
+	@test/demo/run
