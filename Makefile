@@ -39,3 +39,4 @@ override CXXFLAGS += -O3 $(WARNINGS)
 -include $(OBJS:.o=.d)
 -include test/unit/unit.mk
 include test/scripts/tasks.mk
+include test/bench/bench.mk

@@ -1,7 +1,7 @@
 # The targets that set themselves up. Each installs missing packages first, and builds in a new
 # make, because this one may have started before PGXS was there.
 
-.PHONY: test lint psql demo bench
+.PHONY: test lint psql demo
 
 export PG_CONFIG
 INSTALL_PACKAGES = test/scripts/install-packages

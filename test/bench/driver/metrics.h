@@ -1,0 +1,42 @@
+#ifndef AVQ_BENCH_DRIVER_METRICS_H_
+#define AVQ_BENCH_DRIVER_METRICS_H_
+
+#include <array>
+
+namespace avq::bench {
+
+// How an engine's value is set against the heap's.
+enum class Ratio { kNone, kEngineOverHeap, kHeapOverEngine };
+
+// One table of the report.
+struct Metric {
+  const char* name;
+  const char* title;
+  const char* unit;
+  // Values are recorded in bytes, seconds or transactions a second.
+  double unit_size;
+  Ratio ratio;
+};
+
+inline constexpr Metric kSize{"size", "Size after a bulk load", "MB", 1e6, Ratio::kHeapOverEngine};
+inline constexpr Metric kLoadTime{"load_time", "Bulk-load time", "s", 1, Ratio::kEngineOverHeap};
+inline constexpr Metric kLoadMemory{"load_memory", "Backend's peak private memory in a load", "MB",
+                                    1e6, Ratio::kNone};
+inline constexpr Metric kScanTime{"scan_time", "Plain scan of every column of every row", "ms",
+                                  1e-3, Ratio::kEngineOverHeap};
+inline constexpr Metric kQueryTime{"query_time", "Query time", "ms", 1e-3, Ratio::kHeapOverEngine};
+inline constexpr Metric kQueryMean{"query_mean", "Geometric mean of query times", "ms", 1e-3,
+                                   Ratio::kHeapOverEngine};
+inline constexpr Metric kVacuumSize{"vacuum_size", "Size of an indexed table after one VACUUM",
+                                    "MB", 1e6, Ratio::kHeapOverEngine};
+inline constexpr Metric kVacuumTime{"vacuum_time", "Time of that VACUUM", "s", 1, Ratio::kNone};
+inline constexpr Metric kPgbenchRate{"pgbench_rate", "pgbench with one client", "tps", 1,
+                                     Ratio::kEngineOverHeap};
+
+inline constexpr std::array kMetrics = {&kSize,       &kLoadTime,   &kLoadMemory,
+                                        &kScanTime,   &kQueryTime,  &kQueryMean,
+                                        &kVacuumSize, &kVacuumTime, &kPgbenchRate};
+
+}  // namespace avq::bench
+
+#endif  // AVQ_BENCH_DRIVER_METRICS_H_

@@ -1,0 +1,45 @@
+#ifndef AVQ_BENCH_DRIVER_SECTIONS_H_
+#define AVQ_BENCH_DRIVER_SECTIONS_H_
+
+#include <vector>
+
+#include "bench/driver/dataset.h"
+#include "bench/driver/engine.h"
+#include "bench/driver/options.h"
+#include "bench/driver/report.h"
+
+namespace avq::bench {
+
+// What every section works with.
+struct Bench {
+  const Options& options;
+  std::vector<Engine> engines;
+  Report& report;
+
+  // Heap and avq, as far as they were chosen.
+  std::vector<Engine> EnginesWithoutPeers() const {
+    std::vector<Engine> result = engines;
+    std::erase_if(result, [](const Engine& engine) { return engine.IsPeer(); });
+    return result;
+  }
+};
+
+// Loads the dataset into each engine and checks it; times that too if the load section is chosen.
+// Returns the engines in which it succeeded.
+std::vector<Engine> LoadEngines(const Bench& bench, const Dataset& dataset);
+
+// These two need the dataset loaded into all of the bench's engines.
+void RunScan(const Bench& bench, const Dataset& dataset);
+void RunQueries(const Bench& bench, const Dataset& dataset);
+
+// After the last RunQueries.
+void RecordQueryMeans(const Bench& bench);
+
+// These replace whatever the engines' schemas hold.
+void RunVacuum(const Bench& bench, const Dataset& dataset);
+void RunMemory(const Bench& bench);
+void RunPgbench(const Bench& bench);
+
+}  // namespace avq::bench
+
+#endif  // AVQ_BENCH_DRIVER_SECTIONS_H_
