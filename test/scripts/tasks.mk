@@ -9,7 +9,7 @@ BUILD = $(MAKE) --silent --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-
 
 test:
 	@$(INSTALL_PACKAGES) build server test
-	@MAKEFLAGS='-- $(subst ','\'',$(MAKEOVERRIDES))' test/scripts/run-tests
+	@MAKEFLAGS='-- $(subst ','\'',$(MAKEOVERRIDES))' exec test/scripts/run-tests
 
 lint:
 	@$(INSTALL_PACKAGES) build test bench lint
