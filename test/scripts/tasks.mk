@@ -25,3 +25,11 @@ demo:
 	@echo 'Building...'
 	@$(BUILD) all
 	@test/demo/run
+
+# These two are defined in test/unit/unit.mk, which knows nothing of packages.
+ifneq ($(filter unit-test bench-codecs,$(MAKECMDGOALS)),)
+.PHONY: core-packages
+$(UNIT_CORE_OBJECTS) $(UNIT_TEST_OBJECTS) $(UNIT_BENCH_OBJECTS): | core-packages
+core-packages:
+	@$(INSTALL_PACKAGES) build test bench
+endif
