@@ -1,0 +1,66 @@
+// The methods of Block that find which bytes a read needs.
+#include "core/block/block.h"
+
+namespace avq {
+namespace {
+
+std::vector<AvqSpan> Merged(std::vector<AvqSpan> spans) {
+  std::sort(spans.begin(), spans.end(), [](AvqSpan a, AvqSpan b) { return a.offset < b.offset; });
+  size_t count = 0;
+  for (const AvqSpan span : spans) {
+    if (span.size == 0) continue;
+    if (count > 0 && span.offset <= spans[count - 1].offset + spans[count - 1].size) {
+      AvqSpan& last = spans[count - 1];
+      last.size = std::max(last.size, span.offset + span.size - last.offset);
+    } else {
+      spans[count++] = span;
+    }
+  }
+  spans.resize(count);
+  return spans;
+}
+
+}  // namespace
+
+AvqSpan Block::SpanOf(Bytes part) const {
+  if (part.empty()) return {0, 0};
+  return {static_cast<uint32_t>(part.data() - bytes_.data()), static_cast<uint32_t>(part.size())};
+}
+
+AvqSpan Block::SummarySpan(uint32_t column) const {
+  const Column& info = columns_[column];
+  AvqSpan span{0, 0};
+  // The bodies lie next to each other.
+  for (const IntSequence* sequence : {&info.minima, &info.maxima, &info.null_counts}) {
+    const AvqSpan part = SpanOf(sequence->segment().body());
+    span = {span.size == 0 ? part.offset : span.offset, span.size + part.size};
+  }
+  return span;
+}
+
+std::vector<AvqSpan> Block::Spans(Ints columns, Extent rows) const {
+  CheckArgument(rows.begin <= rows.end && rows.end <= row_count_, "the block has no such rows");
+  std::vector<AvqSpan> spans;
+  if (rows.size() == 0) return spans;
+  spans.reserve(4 * columns.size());
+  const auto add = [&](const Segment& segment, bool by_row) {
+    if (!by_row) {
+      if (!segment.body().empty()) spans.push_back(SpanOf(segment.body()));
+      return;
+    }
+    if (!segment.header().empty()) spans.push_back(SpanOf(segment.header()));
+    spans.push_back(SpanOf(segment.Chunks(rows.begin / kVectorSize, (rows.end - 1) / kVectorSize)));
+  };
+  for (const uint32_t index : columns) {
+    const Column& column = columns_[index];
+    add(column.strings.segment(), column.form == ColumnForm::kPlain);
+    for (const uint32_t root : column.lanes()) {
+      ForLaneAndSources(root, [&](uint32_t lane) {
+        add(lanes_[lane].ints.segment(), lanes_[lane].kind == LaneKind::kStored);
+      });
+    }
+  }
+  return Merged(std::move(spans));
+}
+
+}  // namespace avq

@@ -1,0 +1,66 @@
+#ifndef AVQ_CORE_BLOCK_VECTOR_READER_H
+#define AVQ_CORE_BLOCK_VECTOR_READER_H
+
+#include "core/block/block.h"
+
+namespace avq {
+
+// Decodes a block's columns a vector at a time, however they are stored. It keeps the last vector
+// of every lane, so columns that share phi or a pairing decode it once.
+//
+// A result stays valid until a different vector is read. Codes never exceed the column's
+// max_code(). Methods throw Error on damaged bytes.
+class VectorReader {
+ public:
+  // Forgets what was decoded, but keeps its buffers. The block must outlive the reads.
+  void Attach(Block& block);
+
+  // The column must not be wide. The codes are aligned to 64 bytes, in room for a full vector.
+  Ints Codes(uint32_t column, uint32_t vector) {
+    return LaneValues(block_->column(column).low_lane, vector);
+  }
+  // For any column. `out` needs room for the vector.
+  std::span<const uint64_t> WideCodes(uint32_t column, uint32_t vector, uint64_t* out);
+  // The strings of a plain column's values, in its framing, with none for NULLs.
+  const StringVector& PlainStrings(uint32_t column, uint32_t vector);
+  // For any column. The datums may point into the buffer, and NULL's is 0.
+  void Datums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out);
+
+  // These decode no more than the row needs, and at most its vector.
+  uint64_t CodeAt(uint32_t column, uint32_t row);
+  // Returns false for NULL.
+  bool DatumAt(uint32_t column, uint32_t row, DatumBuffer& buffer, Datum& datum);
+
+  Ints LaneValues(uint32_t lane, uint32_t vector);
+
+ private:
+  struct alignas(64) AlignedVector {
+    IntVector values;
+  };
+
+  struct LaneCache {
+    uint32_t vector = kNoVector;
+    std::unique_ptr<AlignedVector> decoded;
+  };
+
+  struct StringCache {
+    uint32_t vector = kNoVector;
+    uint32_t first = 0;  // the index in its vector of the first decoded string
+    std::unique_ptr<StringVector> decoded;
+  };
+
+  void DecodeLane(uint32_t lane, uint32_t vector, MutableInts out);
+  uint32_t LaneAt(uint32_t lane, uint32_t row);
+  // How many of the first rows of a plain column's vector are not NULL.
+  uint32_t CountValues(uint32_t column, uint32_t vector, uint32_t rows);
+  const StringCache& DecodeStrings(uint32_t column, uint32_t vector, Extent wanted);
+  void PlainDatums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out);
+
+  Block* block_ = nullptr;
+  std::vector<LaneCache> lanes_;
+  std::vector<StringCache> strings_;
+};
+
+}  // namespace avq
+
+#endif

@@ -1,0 +1,46 @@
+#ifndef AVQ_CORE_CODEC_CODEC_ID_H
+#define AVQ_CORE_CODEC_CODEC_ID_H
+
+#include <cstdint>
+
+namespace avq {
+
+// These numbers are stored in blocks and never change their meaning.
+enum class CodecId : uint8_t {
+  // How values become codes, and how codes derive from others. These appear only in reports.
+  kConstant = 0,
+  kRange = 1,
+  kDecimal = 2,
+  kDictionary = 3,
+  kPairing = 4,
+  kDifference = 5,
+  kPhi = 6,
+  // Sequences of integers.
+  kBitPack = 7,
+  kDelta = 8,
+  kRunLength = 9,
+  kSparse = 10,
+  kAvq = 11,
+  kHuffman = 12,
+  // Sequences of strings.
+  kRaw = 13,
+  kPrefix = 14,
+  kZstd = 15,
+  kPrefixZstd = 16,
+  kSymbols = 17,
+};
+
+inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
+
+// Null for a number that no codec has.
+inline const char* CodecName(uint32_t number) {
+  constexpr const char* kNames[] = {
+      "constant", "range",   "decimal", "dictionary", "pairing",     "difference",
+      "phi",      "bitpack", "delta",   "runlength",  "sparse",      "avq",
+      "huffman",  "raw",     "prefix",  "zstd",       "prefix+zstd", "symbols"};
+  return number <= static_cast<uint32_t>(CodecId::kSymbols) ? kNames[number] : nullptr;
+}
+
+}  // namespace avq
+
+#endif

@@ -1,0 +1,120 @@
+// The interface of the codecs for sequences of 32-bit integers, and the choice between them.
+#ifndef AVQ_CORE_CODEC_INT_CODEC_H
+#define AVQ_CORE_CODEC_INT_CODEC_H
+
+#include <optional>
+
+#include "core/codec/segment.h"
+
+namespace avq {
+
+// A few vectors of a sequence.
+struct IntSample {
+  static constexpr uint32_t kMaxVectors = 4;
+
+  explicit IntSample(Ints values);
+  // Samples the sequence values[order[0]], values[order[1]], ...
+  IntSample(Ints values, Ints order);
+
+  std::vector<uint32_t> picked;
+  size_t sequence_length;
+};
+
+// What a codec derives from a segment's header, once, to decode its chunks.
+using DecodeTable = std::vector<uint32_t>;
+
+// Any codec can code any sequence. Codecs have no state.
+struct IntCodec {
+  CodecId id;
+  // Rough time to decode a value, beyond that of unpacking it.
+  double extra_nanoseconds;
+  // Bytes for the sample's values, with their share of the header.
+  size_t (*estimate)(const IntSample& sample);
+  void (*encode)(Ints values, SegmentWriter& out);
+  void (*decode)(const DecodeTable& table, ByteReader& chunk, MutableInts out);
+  // Null if the header is empty.
+  DecodeTable (*prepare)(ByteReader& header) = nullptr;
+  // Null if one value costs as much to decode as its vector.
+  uint32_t (*decode_one)(ByteReader& chunk, size_t count, uint32_t index) = nullptr;
+};
+
+// Makes a codec from functions that treat each vector on its own.
+template <size_t (*kSize)(Ints), void (*kWrite)(Ints, ByteWriter&),
+          void (*kRead)(ByteReader&, MutableInts)>
+constexpr IntCodec VectorwiseCodec(CodecId id, double extra_nanoseconds,
+                                   decltype(IntCodec::decode_one) decode_one = nullptr) {
+  return {id,
+          extra_nanoseconds,
+          [](const IntSample& sample) {
+            size_t size = 0;
+            for (uint32_t vector = 0; vector < VectorCount(sample.picked.size()); ++vector) {
+              size += kSize(VectorOf(Ints(sample.picked), vector));
+            }
+            return size;
+          },
+          [](Ints values, SegmentWriter& out) {
+            for (uint32_t vector = 0; vector < VectorCount(values.size()); ++vector) {
+              kWrite(VectorOf(values, vector), out.chunk());
+              out.EndChunk();
+            }
+          },
+          [](const DecodeTable&, ByteReader& chunk, MutableInts out) { kRead(chunk, out); },
+          nullptr,
+          decode_one};
+}
+
+extern const IntCodec kBitPackCodec;
+extern const IntCodec kDeltaCodec;
+extern const IntCodec kRunLengthCodec;
+extern const IntCodec kSparseCodec;
+extern const IntCodec kAvqCodec;
+extern const IntCodec kHuffmanCodec;
+
+std::span<const IntCodec* const> IntCodecs();
+// Reports corruption if no integer codec has the number.
+const IntCodec& FindIntCodec(CodecId id);
+
+// What the encoder weighs when it chooses.
+struct CodecPolicy {
+  // The bits that a slower scheme must save, a value, for each nanosecond that it adds.
+  double bits_per_nanosecond = 1.5;
+  // For tests: used for every sequence of their kind.
+  std::optional<CodecId> int_codec;
+  std::optional<CodecId> string_codec;
+};
+
+struct IntChoice {
+  const IntCodec* codec;
+  double cost;  // bits a value, with the charge for decoding time
+};
+
+IntChoice ChooseIntCodec(const IntSample& sample, const CodecPolicy& policy);
+SegmentWriter EncodeInts(Ints values, const CodecPolicy& policy);
+
+// Reads a segment of integers.
+class IntSequence {
+ public:
+  IntSequence() = default;
+  IntSequence(ByteReader& directory, ByteReader& bodies, uint32_t length);
+
+  uint32_t length() const { return length_; }
+  const Segment& segment() const { return segment_; }
+  size_t memory() const { return MemoryOf(table_); }
+  bool has_random_access() const { return codec_->decode_one != nullptr; }
+
+  // Fills in as many values as the vector has, and returns them.
+  MutableInts Decode(uint32_t vector, uint32_t* out);
+  std::vector<uint32_t> DecodeAll();
+  // Needs random access.
+  uint32_t At(uint32_t index) const;
+
+ private:
+  Segment segment_;
+  const IntCodec* codec_ = nullptr;
+  uint32_t length_ = 0;
+  DecodeTable table_;
+};
+
+}  // namespace avq
+
+#endif

@@ -1,0 +1,139 @@
+#include "core/codec/string_codec.h"
+
+#include "core/codec/packing.h"
+
+namespace avq {
+namespace {
+
+const StringCodec& FindStringCodec(CodecId id) {
+  for (const StringCodec* codec : StringCodecs()) {
+    if (codec->id == id) return *codec;
+  }
+  Fail(AVQ_CORRUPT, "unknown string codec");
+}
+
+size_t TotalSize(StringVectors vectors) {
+  size_t size = 0;
+  for (const Strings strings : vectors) size += avq::TotalSize(strings);
+  return size;
+}
+
+// The leading strings of up to two vectors, or the whole of a sequence of one short vector.
+std::vector<Strings> SampleOf(StringVectors vectors) {
+  constexpr size_t kBytesPerVector = size_t{64} * 1024;
+  const size_t wanted = std::min<size_t>(vectors.size(), vectors.size() < 16 ? 1 : 2);
+  std::vector<Strings> sample;
+  for (size_t i = 0; i < wanted; ++i) {
+    // The largest vector of each part, since others may be all but empty.
+    const StringVectors part =
+        vectors.subspan(i * (vectors.size() / wanted), vectors.size() / wanted);
+    const Strings strings = *std::max_element(
+        part.begin(), part.end(), [](Strings a, Strings b) { return a.size() < b.size(); });
+    size_t count = 0;
+    for (size_t size = 0; count < strings.size() && size < kBytesPerVector; ++count) {
+      size += strings[count].size();
+    }
+    sample.push_back(strings.first(count));
+  }
+  return sample;
+}
+
+void EncodeVectors(const VectorEncoder& encoder, StringVectors vectors, SegmentWriter& out) {
+  for (const Strings strings : vectors) {
+    encoder(strings, out.chunk());
+    out.EndChunk();
+  }
+}
+
+// A trained codec, and what it made of the sample.
+struct Trial {
+  Trial(const StringCodec& tried, StringVectors vectors, StringVectors sample)
+      : codec(&tried), segment(tried.id), encoder(tried.train(vectors, segment.header())) {
+    EncodeVectors(encoder, sample, segment);
+  }
+
+  const StringCodec* codec;
+  SegmentWriter segment;
+  VectorEncoder encoder;
+};
+
+}  // namespace
+
+MutableInts StringVector::StartLengths(uint32_t count) {
+  count_ = count;
+  return {offsets_.data() + 1, count};
+}
+
+uint32_t StringVector::FinishLengths() {
+  const MutableInts lengths(offsets_.data() + 1, count_);
+  CheckIntact(ActiveKernels().bounds(lengths).max <= kMaxStringSize, "a string is too long");
+  ActiveKernels().prefix_sum(0, lengths);
+  return offsets_[count_];
+}
+
+uint8_t* StringVector::Allocate(size_t size) {
+  if (bytes_.size() < size + AVQ_READ_SLACK) bytes_.resize(size + AVQ_READ_SLACK);
+  return bytes_.data();
+}
+
+std::span<const StringCodec* const> StringCodecs() {
+  // From the fastest to decode to the slowest.
+  static constexpr std::array kCodecs{&kRawCodec, &kPrefixCodec, &kZstdCodec, &kPrefixZstdCodec};
+  return kCodecs;
+}
+
+void WriteLengths(Strings strings, ByteWriter& out) {
+  IntVector lengths;
+  for (size_t i = 0; i < strings.size(); ++i) lengths[i] = static_cast<uint32_t>(strings[i].size());
+  WritePacked({lengths.data(), strings.size()}, out);
+}
+
+size_t TotalSize(Strings strings) {
+  size_t size = 0;
+  for (const Bytes string : strings) size += string.size();
+  return size;
+}
+
+SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy) {
+  const size_t total = TotalSize(vectors);
+  const std::vector<Strings> sample = SampleOf(vectors);
+  const double scale = static_cast<double>(total + 1) / static_cast<double>(TotalSize(sample) + 1);
+
+  Trial best(FindStringCodec(policy.string_codec.value_or(CodecId::kRaw)), vectors, sample);
+  const auto cost_of = [&](Trial& trial) {
+    const bool fast = trial.codec == &kRawCodec || trial.codec == &kPrefixCodec;
+    const double chunks = static_cast<double>(trial.segment.chunk().size()) * scale;
+    const size_t fixed = trial.segment.header().size() + (fast ? 0 : min_saving);
+    return (chunks + static_cast<double>(fixed)) * trial.codec->handicap;
+  };
+  bool shares_prefixes = false;
+  for (const StringCodec* codec : StringCodecs().subspan(1)) {
+    if (policy.string_codec || total < codec->min_bytes) continue;
+    if (codec != &kPrefixCodec && cost_of(best) <= static_cast<double>(min_saving)) break;
+    if (codec == &kPrefixZstdCodec && !shares_prefixes) continue;
+    Trial trial(*codec, vectors, sample);
+    if (cost_of(trial) >= cost_of(best)) continue;
+    shares_prefixes |= codec == &kPrefixCodec;
+    best = std::move(trial);
+  }
+
+  if (vectors.size() == 1 && sample[0].size() == vectors[0].size()) return std::move(best.segment);
+  SegmentWriter segment(best.codec->id);
+  segment.header() = std::move(best.segment.header());
+  EncodeVectors(best.encoder, vectors, segment);
+  return segment;
+}
+
+StringSequence::StringSequence(ByteReader& directory, ByteReader& bodies, uint32_t vector_count)
+    : segment_(directory, bodies, vector_count), codec_(&FindStringCodec(segment_.codec())) {}
+
+uint32_t StringSequence::Decode(uint32_t vector, uint32_t count, Extent wanted, StringVector& out) {
+  if (codec_->prepare != nullptr && table_.empty()) {
+    ByteReader header(segment_.header());
+    table_ = codec_->prepare(header);
+  }
+  ByteReader chunk(segment_.Chunk(vector));
+  return codec_->decode(table_, chunk, count, wanted, out);
+}
+
+}  // namespace avq

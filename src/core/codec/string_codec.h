@@ -1,0 +1,92 @@
+// The interface of the codecs for sequences of byte strings, and the choice between them.
+#ifndef AVQ_CORE_CODEC_STRING_CODEC_H
+#define AVQ_CORE_CODEC_STRING_CODEC_H
+
+#include <functional>
+
+#include "core/codec/int_codec.h"
+
+namespace avq {
+
+inline constexpr uint32_t kMaxStringSize = UINT16_MAX;
+
+using Strings = std::span<const Bytes>;
+// A sequence, cut into vectors of any length up to kVectorSize.
+using StringVectors = std::span<const Strings>;
+
+// Decoded strings, back to back, with AVQ_READ_SLACK bytes after them.
+class StringVector {
+ public:
+  uint32_t count() const { return count_; }
+  Bytes operator[](size_t index) const {
+    return {bytes_.data() + offsets_[index], offsets_[index + 1] - offsets_[index]};
+  }
+  Bytes bytes() const { return {bytes_.data(), offsets_[count_]}; }
+  // Where each string starts in bytes(), and then where the last one ends.
+  Ints offsets() const { return {offsets_.data(), count_ + 1}; }
+
+  // A decoder fills in the lengths, has them turned into offsets, and then fills in the bytes.
+  MutableInts StartLengths(uint32_t count);
+  uint32_t FinishLengths();
+  uint8_t* Allocate(size_t size);
+
+ private:
+  uint32_t count_ = 0;
+  std::array<uint32_t, kVectorSize + 1> offsets_{};
+  std::vector<uint8_t> bytes_;
+};
+
+using VectorEncoder = std::function<void(Strings strings, ByteWriter& chunk)>;
+
+// Any codec can code any sequence. Its size is estimated by encoding a sample.
+struct StringCodec {
+  CodecId id;
+  // Sizes are multiplied by this, so that a slower codec must save a share of the bytes.
+  double handicap;
+  // Shorter sequences do not repay the codec's fixed costs.
+  size_t min_bytes;
+  // Learns what it needs from the sequence, and writes that to the header.
+  VectorEncoder (*train)(StringVectors vectors, ByteWriter& header);
+  // Decodes at least the wanted strings out of `count`, and returns the index of the first it did.
+  uint32_t (*decode)(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
+                     StringVector& out);
+  // Null if the header is empty.
+  DecodeTable (*prepare)(ByteReader& header) = nullptr;
+};
+
+extern const StringCodec kRawCodec;
+extern const StringCodec kPrefixCodec;
+extern const StringCodec kSymbolsCodec;
+extern const StringCodec kZstdCodec;
+extern const StringCodec kPrefixZstdCodec;
+
+std::span<const StringCodec* const> StringCodecs();
+
+// A codec other than the two fastest is chosen only if it saves `min_saving` bytes.
+SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy);
+
+// The lengths of a vector's strings, which most codecs store first.
+void WriteLengths(Strings strings, ByteWriter& out);
+size_t TotalSize(Strings strings);
+
+// Reads a segment of strings.
+class StringSequence {
+ public:
+  StringSequence() = default;
+  StringSequence(ByteReader& directory, ByteReader& bodies, uint32_t vector_count);
+
+  const Segment& segment() const { return segment_; }
+  size_t memory() const { return MemoryOf(table_); }
+
+  // As StringCodec::decode.
+  uint32_t Decode(uint32_t vector, uint32_t count, Extent wanted, StringVector& out);
+
+ private:
+  Segment segment_;
+  const StringCodec* codec_ = nullptr;
+  DecodeTable table_;
+};
+
+}  // namespace avq
+
+#endif

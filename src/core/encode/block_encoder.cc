@@ -1,0 +1,62 @@
+#include "core/encode/block_encoder.h"
+
+#include "core/encode/attributes.h"
+#include "core/encode/block_writer.h"
+
+namespace avq {
+namespace {
+
+void CheckRequest(const AvqEncodeRequest& request) {
+  CheckArgument(request.row_count >= 1 && request.row_count <= AVQ_MAX_BLOCK_ROWS,
+                "a block has too few or too many rows");
+  CheckArgument(request.column_count <= kMaxColumns, "a block has too many columns");
+  CheckArgument(uint64_t{request.row_count} * request.column_count <= AVQ_MAX_BLOCK_VALUES,
+                "a block has too many values");
+  CheckArgument(std::all_of(request.columns, request.columns + request.column_count, IsValidType),
+                "a column has an impossible type");
+  uint64_t bytes = 0;
+  for (const AvqRow& row : std::span(request.rows, request.row_count)) {
+    CheckArgument(row.attribute_count <= request.column_count,
+                  "a row has more attributes than the block has columns");
+    bytes += row.data_size;
+  }
+  CheckArgument(bytes <= kMaxBlockBytes, "a block has too many bytes");
+}
+
+Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& options) {
+  Draft draft;
+  draft.row_count = request.row_count;
+  draft.policy = options.policy;
+  draft.columns.reserve(request.column_count + kHeaderColumns);
+  const std::span rows(request.rows, request.row_count);
+  RowSplitter splitter(rows);
+  for (const AvqColumnType& type : std::span(request.columns, request.column_count)) {
+    AddColumn(type, splitter.Next(type), options.form, draft);
+  }
+  std::vector<uint32_t> header(rows.size());
+  for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].xmin;
+  AddHeaderColumn(header, draft);
+  for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].attribute_count;
+  AddHeaderColumn(header, draft);
+  return draft;
+}
+
+}  // namespace
+
+void EncodedBlock::CopyTo(uint8_t* out) const {
+  for (const Bytes part : {directory.bytes(), bodies.bytes()})
+    out = std::copy(part.begin(), part.end(), out);
+  std::fill_n(out, AVQ_READ_SLACK, 0);
+}
+
+EncodedBlock EncodeBlock(const AvqEncodeRequest& request, const EncodeOptions& options) {
+  CheckRequest(request);
+  const bool placed = request.page_count > 0;
+  Draft draft = EncodeAttributes(request, options);
+  const PagePlan pages =
+      placed ? PagePlan::FromItems({request.pages, request.page_count}, request.row_count)
+             : PagePlan::Deal(request, draft.order);
+  return WriteBlock(draft, pages);
+}
+
+}  // namespace avq

@@ -1,0 +1,23 @@
+#ifndef AVQ_CORE_ENCODE_DICTIONARY_BUILDER_H
+#define AVQ_CORE_ENCODE_DICTIONARY_BUILDER_H
+
+#include "core/encode/row_splitter.h"
+#include "core/value/framing.h"
+
+namespace avq {
+
+struct BuiltDictionary {
+  std::vector<Bytes> strings;  // distinct and sorted; they point into the rows
+  Framing framing;
+  uint32_t value_bytes = 0;
+  std::vector<uint32_t> codes;  // from 1 if there are NULLs, which have 0
+};
+
+BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells);
+
+// Judges from a sample whether values repeat often enough for a dictionary to pay.
+bool RepeatsEnough(const Cells& cells);
+
+}  // namespace avq
+
+#endif

@@ -1,0 +1,42 @@
+// A block while its encoding is being chosen.
+#ifndef AVQ_CORE_ENCODE_DRAFT_H
+#define AVQ_CORE_ENCODE_DRAFT_H
+
+#include "core/block/format.h"
+#include "core/encode/row_splitter.h"
+
+namespace avq {
+
+// A lane starts as stored. Each step of the encoder may derive it from new stored lanes.
+struct DraftLane : LaneInfo {
+  std::vector<uint32_t> values;  // in arrival order; a column's lanes keep them when derived
+  std::vector<uint32_t> table;   // of a lookup
+  double cost = 0;               // of a stored lane in arrival order, as in IntChoice
+};
+
+struct DraftColumn : ColumnInfo {
+  std::vector<Bytes> dictionary;  // sorted strings
+  Cells plain_values;
+};
+
+struct Draft {
+  // Returns its number.
+  uint32_t AddLane(std::vector<uint32_t> values);
+  std::vector<uint32_t> StoredLanes() const;
+  // The row that arrived at the place that `row` has in the block.
+  uint32_t ArrivalOf(uint32_t row) const { return order.empty() ? row : order[row]; }
+
+  uint32_t row_count = 0;
+  CodecPolicy policy;
+  std::vector<DraftColumn> columns;
+  std::vector<DraftLane> lanes;
+  std::vector<uint32_t> order;           // empty for arrival order
+  std::vector<uint64_t> number_scratch;  // reused from one column to the next
+};
+
+// Rows spread over the block without a fixed stride, which data could be in step with. They ascend.
+std::vector<uint32_t> SampleRows(uint32_t row_count, uint32_t wanted);
+
+}  // namespace avq
+
+#endif

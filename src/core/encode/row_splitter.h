@@ -1,0 +1,59 @@
+#ifndef AVQ_CORE_ENCODE_ROW_SPLITTER_H
+#define AVQ_CORE_ENCODE_ROW_SPLITTER_H
+
+#include "core/base/bytes.h"
+
+namespace avq {
+
+// One column's values, as places in their rows.
+class Cells {
+ public:
+  Cells() = default;
+
+  uint32_t size() const { return static_cast<uint32_t>(places_.size()); }
+  uint32_t null_count() const { return null_count_; }
+  bool is_null(size_t row) const { return places_[row].size == 0; }
+  // Empty for NULL.
+  Bytes operator[](size_t row) const {
+    return {rows_[row].data + places_[row].offset, places_[row].size};
+  }
+
+  // Makes the row NULL, if it was not.
+  void Clear(size_t row) {
+    null_count_ += is_null(row) ? 0 : 1;
+    places_[row] = {};
+  }
+
+ private:
+  friend class RowSplitter;
+
+  struct Place {
+    uint16_t offset;
+    uint16_t size;
+  };
+
+  const AvqRow* rows_ = nullptr;
+  std::vector<Place> places_;
+  uint32_t null_count_ = 0;
+};
+
+// Takes rows apart, one column after another. An attribute that a row lacks counts as NULL.
+class RowSplitter {
+ public:
+  explicit RowSplitter(std::span<const AvqRow> rows) : rows_(rows), offsets_(rows.size()) {}
+
+  // Refuses a value that is malformed or runs past its row.
+  Cells Next(const AvqColumnType& type);
+
+ private:
+  template <typename Locate>
+  Cells Split(Locate locate);
+
+  std::span<const AvqRow> rows_;
+  std::vector<uint16_t> offsets_;
+  uint32_t column_ = 0;
+};
+
+}  // namespace avq
+
+#endif

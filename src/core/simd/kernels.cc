@@ -1,0 +1,67 @@
+#include "core/simd/kernels.h"
+
+#include <atomic>
+
+namespace avq {
+namespace {
+
+void Unpack(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts out) {
+  for (size_t i = 0; i < out.size(); ++i) out[i] = base + FieldAt(packed, width, i);
+}
+
+void PrefixSum(uint32_t start, MutableInts values) {
+  for (uint32_t& value : values) {
+    start += value;
+    value = start;
+  }
+}
+
+void Add(const uint32_t* left, const uint32_t* right, uint32_t bias, MutableInts out) {
+  for (size_t i = 0; i < out.size(); ++i) out[i] = left[i] + right[i] + bias;
+}
+
+void AddShifted(const uint8_t* highs, uint32_t shift, MutableInts values) {
+  for (size_t i = 0; i < values.size(); ++i) values[i] += uint32_t{highs[i]} << shift;
+}
+
+void Digit(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInts out) {
+  for (size_t i = 0; i < out.size(); ++i) out[i] = ordinals[i] / weight % radix;
+}
+
+void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
+  for (size_t i = 0; i < out.size(); ++i) out[i] = table[indexes[i]];
+}
+
+Bounds FindBounds(Ints values) {
+  Bounds bounds{UINT32_MAX, 0};
+  for (const uint32_t value : values) {
+    bounds.min = std::min(bounds.min, value);
+    bounds.max = std::max(bounds.max, value);
+  }
+  return bounds;
+}
+
+uint32_t CountAbove(Ints values, uint32_t limit) {
+  uint32_t count = 0;
+  for (const uint32_t value : values) count += value > limit ? 1 : 0;
+  return count;
+}
+
+std::atomic<bool> scalar_forced{false};
+
+}  // namespace
+
+const Kernels& ScalarKernels() {
+  static constexpr Kernels kKernels{"scalar", Unpack, PrefixSum,  Add,       AddShifted,
+                                    Digit,    Gather, FindBounds, CountAbove};
+  return kKernels;
+}
+
+const Kernels& ActiveKernels() {
+  static const Kernels& best = BestKernels();
+  return scalar_forced.load(std::memory_order_relaxed) ? ScalarKernels() : best;
+}
+
+void ForceScalar(bool scalar) { scalar_forced.store(scalar, std::memory_order_relaxed); }
+
+}  // namespace avq

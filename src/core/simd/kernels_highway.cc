@@ -1,0 +1,199 @@
+// Highway compiles this file once for each instruction set. Each kernel works on whole registers
+// and leaves the last few values to its scalar form.
+#include "core/simd/kernels.h"
+
+// The kernels need registers of a size that is known when compiling.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/simd/kernels_highway.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace avq::HWY_NAMESPACE {
+
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+
+const Kernels* TargetKernels() { return &ScalarKernels(); }
+
+#else
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::ScalableTag<uint32_t>;
+using Register = hn::Vec<Tag>;
+constexpr Tag kTag;
+constexpr size_t kLanes = hn::MaxLanes(kTag);
+
+size_t WholeRegisters(size_t count) { return count - count % kLanes; }
+
+Register LoadWords(const uint8_t* from) {
+  return hn::BitCast(kTag, hn::LoadU(hn::Repartition<uint8_t, Tag>(), from));
+}
+
+// Eight fields end on a byte boundary, so every group of them has the same shuffle and shifts.
+void Unpack(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts out) {
+  constexpr size_t kGroup = std::max<size_t>(kLanes, 8);
+  const size_t whole = out.size() - out.size() % kGroup;
+  const Register mask = hn::Set(kTag, LowMask(width));
+  const Register bases = hn::Set(kTag, base);
+  // Fields under 2 bits never straddle words, and a load from their next word could pass the slack.
+  const size_t next_word = width < 2 ? 0 : 4;
+  for (size_t part = 0; part < kGroup; part += kLanes) {
+    const size_t first_bit = part * width;
+    const Register bits = hn::Add(hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, width)),
+                                  hn::Set(kTag, static_cast<uint32_t>(first_bit % 8)));
+    const auto words = hn::IndicesFromVec(kTag, hn::ShiftRight<5>(bits));
+    const Register down = hn::And(bits, hn::Set(kTag, 31));
+    const Register up = hn::Sub(hn::Set(kTag, 31), down);
+    const uint8_t* from = packed + first_bit / 8;
+    for (size_t i = part; i < whole; i += kGroup, from += kGroup / 8 * width) {
+      const Register low = hn::TableLookupLanes(LoadWords(from), words);
+      const Register high = hn::TableLookupLanes(LoadWords(from + next_word), words);
+      const Register fields = hn::Or(hn::Shr(low, down), hn::Shl(hn::Add(high, high), up));
+      hn::StoreU(hn::Add(hn::And(fields, mask), bases), kTag, out.data() + i);
+    }
+  }
+  ScalarKernels().unpack(packed + whole / 8 * width, width, base, out.subspan(whole));
+}
+
+template <uint32_t kDistance>
+HWY_INLINE Register SumAcrossLanes(Register sums) {
+  if constexpr (kDistance < kLanes) {
+    const Register distance = hn::Set(kTag, kDistance);
+    const Register sources = hn::Sub(hn::Max(hn::Iota(kTag, 0), distance), distance);
+    const Register moved = hn::TableLookupLanes(sums, hn::IndicesFromVec(kTag, sources));
+    return SumAcrossLanes<2 * kDistance>(
+        hn::Add(sums, hn::IfThenZeroElse(hn::FirstN(kTag, kDistance), moved)));
+  }
+  return sums;
+}
+
+void PrefixSum(uint32_t start, MutableInts values) {
+  const size_t whole = WholeRegisters(values.size());
+  const auto last = hn::IndicesFromVec(kTag, hn::Set(kTag, kLanes - 1));
+  Register carry = hn::Set(kTag, start);
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const Register sums = SumAcrossLanes<1>(hn::LoadU(kTag, values.data() + i));
+    hn::StoreU(hn::Add(sums, carry), kTag, values.data() + i);
+    carry = hn::Add(carry, hn::TableLookupLanes(sums, last));
+  }
+  ScalarKernels().prefix_sum(hn::GetLane(carry), values.subspan(whole));
+}
+
+void Add(const uint32_t* left, const uint32_t* right, uint32_t bias, MutableInts out) {
+  const size_t whole = WholeRegisters(out.size());
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const Register sum = hn::Add(hn::LoadU(kTag, left + i), hn::LoadU(kTag, right + i));
+    hn::StoreU(hn::Add(sum, hn::Set(kTag, bias)), kTag, out.data() + i);
+  }
+  ScalarKernels().add(left + whole, right + whole, bias, out.subspan(whole));
+}
+
+void AddShifted(const uint8_t* highs, uint32_t shift, MutableInts values) {
+  const size_t whole = WholeRegisters(values.size());
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const Register high = hn::PromoteTo(kTag, hn::LoadU(hn::Rebind<uint8_t, Tag>(), highs + i));
+    const Register shifted = hn::ShiftLeftSame(high, static_cast<int>(shift));
+    hn::StoreU(hn::Add(hn::LoadU(kTag, values.data() + i), shifted), kTag, values.data() + i);
+  }
+  ScalarKernels().add_shifted(highs + whole, shift, values.subspan(whole));
+}
+
+// Exact division by multiplying with a 33-bit reciprocal, whose top bit is left implicit.
+class Divider {
+ public:
+  explicit Divider(uint32_t divisor) {
+    const uint32_t log = BitWidth(divisor - 1);
+    reciprocal_ = static_cast<uint32_t>((((uint64_t{1} << log) - divisor) << 32) / divisor + 1);
+    first_shift_ = log == 0 ? 0 : 1;
+    second_shift_ = static_cast<int>(log) - first_shift_;
+  }
+
+  HWY_INLINE Register Divide(Register values) const {
+    const hn::Repartition<uint64_t, Tag> wide;
+    const Register factor = hn::Set(kTag, reciprocal_);
+    const Register odd_values = hn::BitCast(kTag, hn::ShiftRight<32>(hn::BitCast(wide, values)));
+    const Register high =
+        hn::OddEven(hn::BitCast(kTag, hn::MulEven(odd_values, factor)),
+                    hn::BitCast(kTag, hn::ShiftRight<32>(hn::MulEven(values, factor))));
+    const Register half = hn::ShiftRightSame(hn::Sub(values, high), first_shift_);
+    return hn::ShiftRightSame(hn::Add(high, half), second_shift_);
+  }
+
+ private:
+  uint32_t reciprocal_;
+  int first_shift_;
+  int second_shift_;
+};
+
+void Digit(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInts out) {
+  const size_t whole = WholeRegisters(out.size());
+  const Divider by_weight(weight);
+  const Divider by_radix(radix);
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const Register leading = by_weight.Divide(hn::LoadU(kTag, ordinals + i));
+    const Register carried = hn::Mul(by_radix.Divide(leading), hn::Set(kTag, radix));
+    hn::StoreU(hn::Sub(leading, carried), kTag, out.data() + i);
+  }
+  ScalarKernels().digit(ordinals + whole, weight, radix, out.subspan(whole));
+}
+
+void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
+  const size_t whole = WholeRegisters(out.size());
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const auto places = hn::BitCast(hn::RebindToSigned<Tag>(), hn::LoadU(kTag, indexes + i));
+    hn::StoreU(hn::GatherIndex(kTag, table, places), kTag, out.data() + i);
+  }
+  ScalarKernels().gather(table, indexes + whole, out.subspan(whole));
+}
+
+Bounds FindBounds(Ints values) {
+  const size_t whole = WholeRegisters(values.size());
+  const Bounds tail = ScalarKernels().bounds(values.subspan(whole));
+  Register least = hn::Set(kTag, tail.min);
+  Register most = hn::Set(kTag, tail.max);
+  for (size_t i = 0; i < whole; i += kLanes) {
+    const Register next = hn::LoadU(kTag, values.data() + i);
+    least = hn::Min(least, next);
+    most = hn::Max(most, next);
+  }
+  return {hn::GetLane(hn::MinOfLanes(kTag, least)), hn::GetLane(hn::MaxOfLanes(kTag, most))};
+}
+
+uint32_t CountAbove(Ints values, uint32_t limit) {
+  const size_t whole = WholeRegisters(values.size());
+  size_t count = ScalarKernels().count_above(values.subspan(whole), limit);
+  for (size_t i = 0; i < whole; i += kLanes) {
+    count += hn::CountTrue(kTag, hn::Gt(hn::LoadU(kTag, values.data() + i), hn::Set(kTag, limit)));
+  }
+  return static_cast<uint32_t>(count);
+}
+
+const Kernels* TargetKernels() {
+  static const Kernels kKernels{hwy::TargetName(HWY_TARGET),
+                                Unpack,
+                                PrefixSum,
+                                Add,
+                                AddShifted,
+                                Digit,
+                                Gather,
+                                FindBounds,
+                                CountAbove};
+  return &kKernels;
+}
+
+#endif
+
+}  // namespace avq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace avq {
+
+HWY_EXPORT(TargetKernels);
+
+const Kernels& BestKernels() { return *HWY_DYNAMIC_DISPATCH(TargetKernels)(); }
+
+}  // namespace avq
+#endif

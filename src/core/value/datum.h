@@ -1,0 +1,55 @@
+#ifndef AVQ_CORE_VALUE_DATUM_H
+#define AVQ_CORE_VALUE_DATUM_H
+
+#include "core/base/bytes.h"
+#include "core/base/vectors.h"
+
+namespace avq {
+
+// A by-value column's value, sign-extended, or else the address of a value's bytes.
+using Datum = uint64_t;
+
+inline Datum AddressDatum(const uint8_t* bytes) { return reinterpret_cast<uintptr_t>(bytes); }
+
+// The length must be 1, 2, 4 or 8.
+inline int64_t LoadSigned(const uint8_t* bytes, size_t length) {
+  switch (length) {
+    case 1:
+      return Load<int8_t>(bytes);
+    case 2:
+      return Load<int16_t>(bytes);
+    case 4:
+      return Load<int32_t>(bytes);
+    default:
+      return Load<int64_t>(bytes);
+  }
+}
+
+inline bool IsValidType(const AvqColumnType& type) {
+  if (!std::has_single_bit(type.alignment) || type.alignment > 8) return false;
+  if (type.by_value) {
+    return type.length == 1 || type.length == 2 || type.length == 4 || type.length == 8;
+  }
+  return type.length > 0 || type.length == AVQ_LENGTH_VARLENA || type.length == AVQ_LENGTH_CSTRING;
+}
+
+// Holds the bytes that datums point to.
+class DatumBuffer {
+ public:
+  // Returns room that is aligned to 8 and has slack after it. Earlier datums stay valid only if
+  // the size is no greater than before.
+  uint8_t* Reserve(size_t size) {
+    const size_t words = (size + AVQ_READ_SLACK) / sizeof(uint64_t) + 1;
+    if (words_.size() < words) words_.resize(words);
+    return reinterpret_cast<uint8_t*>(words_.data());
+  }
+
+  size_t memory() const { return MemoryOf(words_); }
+
+ private:
+  std::vector<uint64_t> words_;
+};
+
+}  // namespace avq
+
+#endif
