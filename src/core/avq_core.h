@@ -106,12 +106,14 @@ typedef struct AvqEncodeRequest {
 
 typedef struct AvqEncoded {
   uint8_t* bytes; /* the caller releases these with free() */
-  size_t size;    /* at most the rows' page_bytes, plus 64 bytes a column and 256 more */
+  size_t size;
   size_t directory_size;
   uint32_t page_count;
 } AvqEncoded;
 
 AvqStatus avq_encode_block(const AvqEncodeRequest* request, AvqEncoded* encoded) AVQ_NOEXCEPT;
+/* Frees the working memory, at most 24 MB, that the encoder keeps for the next block. */
+void avq_encoder_release(void) AVQ_NOEXCEPT;
 
 /* ---- Reading ---- */
 

@@ -6,6 +6,7 @@
 #include "core/api/handles.h"
 #include "core/block/describe.h"
 #include "core/encode/block_encoder.h"
+#include "core/encode/row_array.h"
 #include "core/simd/kernels.h"
 
 using avq::Guarded;
@@ -27,6 +28,8 @@ AvqStatus avq_encode_block(const AvqEncodeRequest* request, AvqEncoded* encoded)
     *encoded = {bytes, size, block.directory.size(), block.page_count};
   });
 }
+
+void avq_encoder_release() noexcept { avq::ReleaseSpareRowArrays(); }
 
 AvqStatus avq_block_open(const uint8_t* bytes, size_t size, size_t directory_size,
                          AvqBlock** block) noexcept {

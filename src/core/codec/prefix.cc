@@ -7,8 +7,9 @@ namespace avq {
 namespace {
 
 template <const StringCodec& kInner>
-VectorEncoder Train(StringVectors vectors, ByteWriter& header) {
-  return [inner = kInner.train(vectors, header)](Strings strings, ByteWriter& chunk) {
+VectorEncoder Train(StringVectors /*vectors*/, ByteWriter& header) {
+  // Whole strings would teach the inner codec little about their remainders.
+  return [inner = kInner.train({}, header)](Strings strings, ByteWriter& chunk) {
     IntVector shared;
     std::vector<Bytes> remainders(strings.size());
     Bytes previous;

@@ -12,12 +12,6 @@ const StringCodec& FindStringCodec(CodecId id) {
   Fail(AVQ_CORRUPT, "unknown string codec");
 }
 
-size_t TotalSize(StringVectors vectors) {
-  size_t size = 0;
-  for (const Strings strings : vectors) size += avq::TotalSize(strings);
-  return size;
-}
-
 // The leading strings of up to two vectors, or the whole of a sequence of one short vector.
 std::vector<Strings> SampleOf(StringVectors vectors) {
   constexpr size_t kBytesPerVector = size_t{64} * 1024;
@@ -78,7 +72,8 @@ uint8_t* StringVector::Allocate(size_t size) {
 
 std::span<const StringCodec* const> StringCodecs() {
   // From the fastest to decode to the slowest.
-  static constexpr std::array kCodecs{&kRawCodec, &kPrefixCodec, &kZstdCodec, &kPrefixZstdCodec};
+  static constexpr std::array kCodecs{&kRawCodec, &kPrefixCodec, &kSymbolsCodec, &kZstdCodec,
+                                      &kPrefixZstdCodec};
   return kCodecs;
 }
 
@@ -92,6 +87,22 @@ size_t TotalSize(Strings strings) {
   size_t size = 0;
   for (const Bytes string : strings) size += string.size();
   return size;
+}
+
+size_t TotalSize(StringVectors vectors) {
+  size_t size = 0;
+  for (const Strings strings : vectors) size += TotalSize(strings);
+  return size;
+}
+
+std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride) {
+  std::vector<Bytes> sample;
+  size_t index = first % stride;
+  for (const Strings strings : vectors) {
+    for (; index < strings.size(); index += stride) sample.push_back(strings[index]);
+    index -= strings.size();
+  }
+  return sample;
 }
 
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy) {

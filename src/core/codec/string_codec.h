@@ -68,6 +68,9 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
 // The lengths of a vector's strings, which most codecs store first.
 void WriteLengths(Strings strings, ByteWriter& out);
 size_t TotalSize(Strings strings);
+size_t TotalSize(StringVectors vectors);
+// A sample for training.
+std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride);
 
 // Reads a segment of strings.
 class StringSequence {

@@ -32,7 +32,7 @@ void CodeOutliers(const Cells& cells, BuiltRange& range, DraftColumn& column) {
 }
 
 uint32_t AddCodeLane(std::span<const uint64_t> codes, uint32_t shift, Draft& draft) {
-  std::vector<uint32_t> values(codes.size());
+  RowInts values(codes.size());
   for (size_t i = 0; i < codes.size(); ++i) values[i] = static_cast<uint32_t>(codes[i] >> shift);
   return draft.AddLane(std::move(values));
 }
@@ -57,7 +57,7 @@ void UseDictionary(const Cells& cells, DraftColumn& column, Draft& draft) {
 }
 
 void UsePlain(Cells cells, DraftColumn& column, Draft& draft) {
-  std::vector<uint32_t> present(cells.null_count() > 0 ? cells.size() : 0);
+  RowInts present(cells.null_count() > 0 ? cells.size() : 0);
   for (size_t row = 0; row < present.size(); ++row) present[row] = cells.is_null(row) ? 0 : 1;
   column.form = ColumnForm::kPlain;
   column.low_lane = draft.AddLane(std::move(present));
@@ -86,7 +86,7 @@ void AddColumn(const AvqColumnType& type, Cells cells, std::optional<ColumnForm>
 
 void AddHeaderColumn(Ints values, Draft& draft) {
   const Bounds bounds = ActiveKernels().bounds(values);
-  std::vector<uint32_t> codes(bounds.min == bounds.max ? 0 : values.size());
+  RowInts codes(bounds.min == bounds.max ? 0 : values.size());
   for (size_t row = 0; row < codes.size(); ++row) codes[row] = values[row] - bounds.min;
   DraftColumn& column = draft.columns.emplace_back();
   column.type = {sizeof(int64_t), alignof(int64_t), true, AVQ_HINT_INTEGER};

@@ -2,6 +2,9 @@
 
 #include "core/encode/attributes.h"
 #include "core/encode/block_writer.h"
+#include "core/encode/differences.h"
+#include "core/encode/pairing.h"
+#include "core/encode/phi.h"
 
 namespace avq {
 namespace {
@@ -33,12 +36,29 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
   for (const AvqColumnType& type : std::span(request.columns, request.column_count)) {
     AddColumn(type, splitter.Next(type), options.form, draft);
   }
-  std::vector<uint32_t> header(rows.size());
+  RowInts header(rows.size());
   for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].xmin;
   AddHeaderColumn(header, draft);
   for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].attribute_count;
   AddHeaderColumn(header, draft);
   return draft;
+}
+
+void RelateColumns(const EncodeOptions& options, bool may_reorder, Draft& draft) {
+  // A smaller block takes about a page however well it is coded.
+  constexpr uint32_t kMinRows = 512;
+  const bool forced = options.force_differences || options.force_pairing || options.force_phi;
+  if (draft.row_count < kMinRows && !forced) return;
+  double row_bits = 0;
+  for (const uint32_t lane : draft.StoredLanes()) {
+    draft.lanes[lane].cost = draft.CostOf(IntSample(draft.lanes[lane].values));
+    row_bits += draft.lanes[lane].cost;
+  }
+  // In a narrow row, a bit is a large share of the block.
+  draft.policy.bits_per_nanosecond = std::min(draft.policy.bits_per_nanosecond, row_bits / 16);
+  FindDifferences(options.force_differences, draft);
+  PairLanes(options.force_pairing, draft);
+  ChoosePhi(may_reorder, options.force_phi, draft);
 }
 
 }  // namespace
@@ -53,6 +73,7 @@ EncodedBlock EncodeBlock(const AvqEncodeRequest& request, const EncodeOptions& o
   CheckRequest(request);
   const bool placed = request.page_count > 0;
   Draft draft = EncodeAttributes(request, options);
+  RelateColumns(options, request.may_reorder && !placed, draft);
   const PagePlan pages =
       placed ? PagePlan::FromItems({request.pages, request.page_count}, request.row_count)
              : PagePlan::Deal(request, draft.order);

@@ -31,7 +31,7 @@ class BlockWriter {
  private:
   void Add(const SegmentWriter& segment) { segment.WriteTo(block_.directory, block_.bodies); }
 
-  Ints InOrder(const DraftLane& lane, std::vector<uint32_t>& buffer) const {
+  Ints InOrder(const DraftLane& lane, RowInts& buffer) const {
     if (lane.kind == LaneKind::kZero) {
       buffer.assign(draft_.row_count, 0);
       return buffer;
@@ -44,7 +44,7 @@ class BlockWriter {
 
   void WriteColumn(const DraftColumn& column) {
     ColumnInfo info = column;
-    std::vector<Bytes> plain;
+    RowArray<Bytes> plain;
     std::vector<Strings> vectors;
     if (column.form == ColumnForm::kPlain) {
       vectors = CollectPlainValues(column.plain_values, plain);
@@ -62,7 +62,7 @@ class BlockWriter {
   }
 
   // Returns the vectors, which point into `values`.
-  std::vector<Strings> CollectPlainValues(const Cells& cells, std::vector<Bytes>& values) const {
+  std::vector<Strings> CollectPlainValues(const Cells& cells, RowArray<Bytes>& values) const {
     values.reserve(cells.size() - cells.null_count());
     std::vector<Strings> vectors;
     for (uint32_t first = 0; first < cells.size(); first += kVectorSize) {
@@ -132,8 +132,8 @@ class BlockWriter {
   const Draft& draft_;
   CodecPolicy table_policy_;
   EncodedBlock block_;
-  std::vector<uint32_t> low_;
-  std::vector<uint32_t> high_;
+  RowInts low_;
+  RowInts high_;
 };
 
 }  // namespace

@@ -10,7 +10,7 @@ struct BuiltDictionary {
   std::vector<Bytes> strings;  // distinct and sorted; they point into the rows
   Framing framing;
   uint32_t value_bytes = 0;
-  std::vector<uint32_t> codes;  // from 1 if there are NULLs, which have 0
+  RowInts codes;  // from 1 if there are NULLs, which have 0
 };
 
 BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells);

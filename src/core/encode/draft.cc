@@ -5,7 +5,7 @@
 
 namespace avq {
 
-uint32_t Draft::AddLane(std::vector<uint32_t> values) {
+uint32_t Draft::AddLane(RowInts values) {
   DraftLane& lane = lanes.emplace_back();
   lane.max = ActiveKernels().bounds(values).max;
   if (lane.max > 0) {
@@ -13,6 +13,12 @@ uint32_t Draft::AddLane(std::vector<uint32_t> values) {
     lane.values = std::move(values);
   }
   return static_cast<uint32_t>(lanes.size() - 1);
+}
+
+uint32_t Draft::AddCostedLane(RowInts values) {
+  const uint32_t lane = AddLane(std::move(values));
+  lanes[lane].cost = CostOf(IntSample(lanes[lane].values));
+  return lane;
 }
 
 std::vector<uint32_t> Draft::StoredLanes() const {

@@ -9,9 +9,9 @@ namespace avq {
 
 // A lane starts as stored. Each step of the encoder may derive it from new stored lanes.
 struct DraftLane : LaneInfo {
-  std::vector<uint32_t> values;  // in arrival order; a column's lanes keep them when derived
-  std::vector<uint32_t> table;   // of a lookup
-  double cost = 0;               // of a stored lane in arrival order, as in IntChoice
+  RowInts values;               // in arrival order; a column's lanes keep them when derived
+  std::vector<uint32_t> table;  // of a lookup
+  double cost = 0;              // of a stored lane in arrival order, as in IntChoice
 };
 
 struct DraftColumn : ColumnInfo {
@@ -21,7 +21,12 @@ struct DraftColumn : ColumnInfo {
 
 struct Draft {
   // Returns its number.
-  uint32_t AddLane(std::vector<uint32_t> values);
+  uint32_t AddLane(RowInts values);
+  // Also estimates its cost.
+  uint32_t AddCostedLane(RowInts values);
+  double CostOf(const IntSample& sample) const { return ChooseIntCodec(sample, policy).cost; }
+  // What it costs, in bits a row, to make decoding take this much longer.
+  double Charge(double nanoseconds) const { return nanoseconds * policy.bits_per_nanosecond; }
   std::vector<uint32_t> StoredLanes() const;
   // The row that arrived at the place that `row` has in the block.
   uint32_t ArrivalOf(uint32_t row) const { return order.empty() ? row : order[row]; }
@@ -30,8 +35,8 @@ struct Draft {
   CodecPolicy policy;
   std::vector<DraftColumn> columns;
   std::vector<DraftLane> lanes;
-  std::vector<uint32_t> order;           // empty for arrival order
-  std::vector<uint64_t> number_scratch;  // reused from one column to the next
+  RowInts order;                      // empty for arrival order
+  RowArray<uint64_t> number_scratch;  // reused from one column to the next
 };
 
 // Rows spread over the block without a fixed stride, which data could be in step with. They ascend.

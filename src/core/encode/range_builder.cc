@@ -65,14 +65,16 @@ std::optional<NumberRange> ChooseKind(const AvqColumnType& type, const Cells& ce
 
 template <typename Parse>
 void ParseRows(const Cells& cells, BuiltRange& built, Parse parse) {
-  for (uint32_t row = 0; row < cells.size(); ++row) {
+  uint64_t* numbers = built.codes.data();
+  const uint32_t count = cells.size();
+  for (uint32_t row = 0; row < count; ++row) {
     int64_t number = kNoNumber;
     if (!cells.is_null(row) &&
         (!parse(cells[row], row, number) || number == kNoNumber || number == INT64_MAX)) {
       number = kNoNumber;
-      built.outlier_rows.push_back(row);
+      built.outlier_rows.push_back(uint32_t{row});
     }
-    built.codes[row] = number;
+    numbers[row] = number;
   }
 }
 
@@ -93,8 +95,9 @@ void ParseNumbers(const Cells& cells, BuiltRange& built) {
       return ParseDecimal(kind, value, scale, number);
     });
   } else {
-    ParseRows(cells, built, [&](Bytes value, uint32_t /*row*/, int64_t& number) {
-      number = LoadSigned(value.data(), value.size());
+    ParseRows(cells, built, [=](Bytes value, uint32_t /*row*/, int64_t& number) {
+      number =
+          value.size() == 4 ? Load<int32_t>(value.data()) : LoadSigned(value.data(), value.size());
       if (kind == NumberKind::kFloatBits) number = FlipNegativeFloat(number, value.size());
       return true;
     });
@@ -138,7 +141,7 @@ uint64_t CommonFactor(std::span<const uint64_t> numbers, uint64_t least, uint64_
 }  // namespace
 
 std::optional<BuiltRange> BuildRange(const AvqColumnType& type, const Cells& cells,
-                                     std::vector<uint64_t>& scratch) {
+                                     RowArray<uint64_t>& scratch) {
   const std::optional<NumberRange> kind = ChooseKind(type, cells);
   if (!kind) return std::nullopt;
   scratch.resize(cells.size());

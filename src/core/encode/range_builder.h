@@ -14,12 +14,12 @@ struct BuiltRange {
   std::span<uint64_t> codes;
   std::vector<uint32_t> outlier_rows;
   // Empty unless the values are numerics of mixed display scales.
-  std::vector<uint32_t> scale_drops;
+  RowInts scale_drops;
 };
 
 // Fails unless most values are numbers. The codes lie in `scratch`.
 std::optional<BuiltRange> BuildRange(const AvqColumnType& type, const Cells& cells,
-                                     std::vector<uint64_t>& scratch);
+                                     RowArray<uint64_t>& scratch);
 
 }  // namespace avq
 

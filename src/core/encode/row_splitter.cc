@@ -7,6 +7,8 @@
 namespace avq {
 namespace {
 
+constexpr size_t kRowsAhead = 24;
+
 Bytes From(Bytes row, size_t offset) { return row.subspan(std::min(offset, row.size())); }
 
 }  // namespace
@@ -19,6 +21,9 @@ Cells RowSplitter::Split(Locate locate) {
   cells.places_.resize(rows_.size());
   const uint32_t column = column_++;
   for (size_t i = 0; i < rows_.size(); ++i) {
+    // Each column is a new pass over rows that have left the nearer caches.
+    if (i + kRowsAhead < rows_.size())
+      __builtin_prefetch(rows_[i + kRowsAhead].data + offsets_[i + kRowsAhead]);
     const AvqRow& row = rows_[i];
     if (column >= row.attribute_count ||
         (row.null_bitmap != nullptr && (row.null_bitmap[column / 8] >> (column % 8) & 1) == 0)) {

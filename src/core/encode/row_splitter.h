@@ -2,14 +2,13 @@
 #define AVQ_CORE_ENCODE_ROW_SPLITTER_H
 
 #include "core/base/bytes.h"
+#include "core/encode/row_array.h"
 
 namespace avq {
 
 // One column's values, as places in their rows.
 class Cells {
  public:
-  Cells() = default;
-
   uint32_t size() const { return static_cast<uint32_t>(places_.size()); }
   uint32_t null_count() const { return null_count_; }
   bool is_null(size_t row) const { return places_[row].size == 0; }
@@ -33,7 +32,7 @@ class Cells {
   };
 
   const AvqRow* rows_ = nullptr;
-  std::vector<Place> places_;
+  RowArray<Place> places_;
   uint32_t null_count_ = 0;
 };
 
@@ -50,7 +49,7 @@ class RowSplitter {
   Cells Split(Locate locate);
 
   std::span<const AvqRow> rows_;
-  std::vector<uint16_t> offsets_;
+  RowArray<uint16_t> offsets_;
   uint32_t column_ = 0;
 };
 
