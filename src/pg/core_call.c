@@ -1,0 +1,75 @@
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
+
+#include "pg/core_call.h"
+
+static int sqlstate_of(AvqStatus status) {
+  switch (status) {
+    case AVQ_CORRUPT:
+      return ERRCODE_DATA_CORRUPTED;
+    case AVQ_NEWER_FORMAT:
+      return ERRCODE_FEATURE_NOT_SUPPORTED;
+    case AVQ_OUT_OF_MEMORY:
+      return ERRCODE_OUT_OF_MEMORY;
+    default:
+      return ERRCODE_INTERNAL_ERROR;
+  }
+}
+
+void core_raise(AvqStatus status) {
+  ereport(ERROR, errcode(sqlstate_of(status)), errmsg("avq: %s", avq_error_message()));
+}
+
+static uint8 alignment_of(char code) {
+  switch (code) {
+    case TYPALIGN_DOUBLE:
+      return ALIGNOF_DOUBLE;
+    case TYPALIGN_INT:
+      return ALIGNOF_INT;
+    case TYPALIGN_SHORT:
+      return ALIGNOF_SHORT;
+    default:
+      return 1;
+  }
+}
+
+static AvqValueHint hint_for(Form_pg_attribute attribute) {
+  if (attribute->attisdropped) return attribute->attbyval ? AVQ_HINT_INTEGER : AVQ_HINT_OPAQUE;
+
+  switch (getBaseType(attribute->atttypid)) {
+    case FLOAT4OID:
+    case FLOAT8OID:
+      return AVQ_HINT_FLOAT;
+    case NUMERICOID:
+      return AVQ_HINT_NUMERIC;
+    case BPCHAROID:
+      return AVQ_HINT_PADDED_TEXT;
+    case TEXTOID:
+    case VARCHAROID:
+      return AVQ_HINT_TEXT;
+    default:
+      return attribute->attbyval ? AVQ_HINT_INTEGER : AVQ_HINT_OPAQUE;
+  }
+}
+
+AvqColumnType* core_column_layouts(TupleDesc desc, int count) {
+  AvqColumnType* columns = palloc(count * sizeof(AvqColumnType));
+
+  for (int i = 0; i < count; i++) {
+    Form_pg_attribute attribute = TupleDescAttr(desc, i);
+
+    columns[i] = (AvqColumnType){.length = attribute->attlen,
+                                 .alignment = alignment_of(attribute->attalign),
+                                 .by_value = attribute->attbyval};
+  }
+  return columns;
+}
+
+AvqColumnType* core_column_types(TupleDesc desc, int count) {
+  AvqColumnType* columns = core_column_layouts(desc, count);
+
+  for (int i = 0; i < count; i++) columns[i].hint = hint_for(TupleDescAttr(desc, i));
+  return columns;
+}

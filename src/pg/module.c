@@ -1,0 +1,23 @@
+/*
+ * The library's entry point. Nothing preloads it: the server loads it on first opening an avq
+ * table, so the statement that does so may have passed any hook already.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+
+#include "pg/settings.h"
+#include "pg/table/bulk.h"
+#include "pg/table/ddl_guard.h"
+#include "pg/table/statement.h"
+
+PG_MODULE_MAGIC;
+
+void _PG_init(void);
+
+void _PG_init(void) {
+  settings_define();
+  bulk_register_callbacks();
+  statement_install_hooks();
+  ddl_guard_install_hook();
+}

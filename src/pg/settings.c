@@ -1,0 +1,45 @@
+#include "postgres.h"
+
+#include "utils/guc.h"
+
+#include "core/avq_core.h"
+#include "pg/settings.h"
+#include "pg/storage/page.h"
+
+Settings settings;
+
+static void apply_force_scalar(bool scalar, void* extra) { avq_force_scalar(scalar); }
+
+static void define_switch(const char* name, const char* description, bool* value, bool initial,
+                          GucContext context) {
+  DefineCustomBoolVariable(name, description, NULL, value, initial, context, 0, NULL, NULL, NULL);
+}
+
+static void define_test_settings(void) {
+  DefineCustomBoolVariable("avq.debug_force_scalar", "Decodes without SIMD instructions.", NULL,
+                           &settings.debug_force_scalar, false, PGC_USERSET, 0, NULL,
+                           apply_force_scalar, NULL);
+  define_switch("avq.debug_pack_eagerly", "Packs what can be packed before each statement.",
+                &settings.debug_pack_eagerly, false, PGC_SUSET);
+  DefineCustomIntVariable("avq.debug_first_page", "The first logical page number of new tables.",
+                          NULL, &settings.debug_first_page, 0, 0, MAX_TABLE_PAGES - 1, PGC_SUSET, 0,
+                          NULL, NULL, NULL);
+  DefineCustomStringVariable("avq.debug_crash_at", "Crashes the server at the named step.", NULL,
+                             &settings.debug_crash_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
+  DefineCustomIntVariable(
+      "avq.debug_crash_skip", "How often the step in avq.debug_crash_at passes before the crash.",
+      NULL, &settings.debug_crash_skip, 0, 0, PG_INT32_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
+}
+
+void settings_define(void) {
+  define_switch("avq.reorder", "Lets bulk loads and VACUUM FULL re-order rows to save space.",
+                &settings.reorder, true, PGC_USERSET);
+  DefineCustomIntVariable("avq.block_cache_size",
+                          "Memory for the blocks that a connection has read lately.", NULL,
+                          &settings.block_cache_kb, 32 * 1024, 0, MAX_KILOBYTES, PGC_USERSET,
+                          GUC_UNIT_KB, NULL, NULL, NULL);
+  define_switch("avq.skip_damaged_blocks", "Reads past damaged blocks with a warning.",
+                &settings.skip_damaged_blocks, false, PGC_SUSET);
+  define_test_settings();
+  MarkGUCPrefixReserved("avq");
+}

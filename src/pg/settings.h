@@ -1,0 +1,20 @@
+/* The avq.* settings. docs/reference.md describes them. */
+#ifndef AVQ_SETTINGS_H
+#define AVQ_SETTINGS_H
+
+typedef struct Settings {
+  bool reorder;
+  int block_cache_kb;
+  bool skip_damaged_blocks;
+  bool debug_force_scalar;
+  bool debug_pack_eagerly;
+  int debug_first_page;
+  char* debug_crash_at;
+  int debug_crash_skip;
+} Settings;
+
+extern Settings settings;
+
+void settings_define(void);
+
+#endif

@@ -1,0 +1,176 @@
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "pg/core_call.h"
+#include "pg/storage/block.h"
+#include "pg/storage/damage.h"
+
+CachedBlock* block_create(MemoryContext context, Buffer head) {
+  Page page = BufferGetPage(head);
+  Size bodies = block_head_of(page)->body_count;
+  Size image_size = (bodies + 1) * PAGE_PAYLOAD_SIZE + AVQ_READ_SLACK;
+  char* memory = MemoryContextAlloc(context, MAXALIGN(sizeof(CachedBlock)) + image_size + bodies);
+  char* image = memory + MAXALIGN(sizeof(CachedBlock));
+  CachedBlock* block = (CachedBlock*)memory;
+
+  *block = (CachedBlock){.id = page_stamp(page)->owner,
+                         .head_page = BufferGetBlockNumber(head),
+                         .head = (BlockHead*)image,
+                         .loaded_bodies = (bool*)(image + image_size)};
+  memcpy(image, page_payload(page), PAGE_PAYLOAD_SIZE);
+  memset(block->loaded_bodies, 0, bodies);
+  return block;
+}
+
+void block_destroy(CachedBlock* block) {
+  if (block->coded != NULL) avq_block_close(block->coded);
+  pfree(block);
+}
+
+/* The parts of the image that were never touched take no memory. */
+Size block_memory(const CachedBlock* block) {
+  return (block->loaded_count + 1) * (Size)BLCKSZ +
+         (block->coded != NULL ? avq_block_memory(block->coded) : 0);
+}
+
+static bool fail(CachedBlock* block, const char* reason) {
+  block->failure = reason;
+  return false;
+}
+
+static bool accept_status(CachedBlock* block, AvqStatus status) {
+  if (status == AVQ_CORRUPT) return fail(block, avq_error_message());
+  core_check(status);
+  return true;
+}
+
+bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
+                     BufferAccessStrategy strategy, void* payload) {
+  Buffer buffer = damage_tolerant_read(rel, block->head->bodies[body], strategy);
+
+  if (!BufferIsValid(buffer)) return false;
+
+  Page page = BufferGetPage(buffer);
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  bool found = page_kind(page) == PAGE_BLOCK_BODY && page_stamp(page)->owner == block->id &&
+               page_stamp(page)->position == body && page_is_intact(page);
+  if (found && payload != NULL) memcpy(payload, page_payload(page), PAGE_PAYLOAD_SIZE);
+  UnlockReleaseBuffer(buffer);
+  return found;
+}
+
+static bool load_image_range(Relation rel, CachedBlock* block, Size offset, Size size,
+                             BufferAccessStrategy strategy) {
+  if (size == 0) return true;
+  if (offset + size > block_image_size(block->head)) return fail(block, "it ends too soon");
+
+  Size last = (offset + size - 1) / PAGE_PAYLOAD_SIZE;
+  for (Size part = Max(offset / PAGE_PAYLOAD_SIZE, 1); part <= last; part++) {
+    if (block->loaded_bodies[part - 1]) continue;
+    CHECK_FOR_INTERRUPTS();
+    if (!block_read_body(rel, block, part - 1, strategy,
+                         (char*)block->head + part * PAGE_PAYLOAD_SIZE))
+      return fail(block, "one of its pages fails its checksum");
+    block->loaded_bodies[part - 1] = true;
+    block->loaded_count++;
+  }
+  return true;
+}
+
+bool block_load_directory(Relation rel, CachedBlock* block) {
+  if (block->coded != NULL) return true;
+
+  const BlockHead* head = block->head;
+  Size start = block_coded_offset(head);
+  return load_image_range(rel, block, 0, start + head->directory_size, NULL) &&
+         accept_status(block, avq_block_open((const uint8*)head + start, head->coded_size,
+                                             head->directory_size, &block->coded));
+}
+
+/* Not done on opening: an aborted load may have had columns that were rolled back with it. */
+static bool check_columns(Relation rel, CachedBlock* block) {
+  if (block->columns_checked) return true;
+
+  TupleDesc desc = RelationGetDescr(rel);
+  AvqColumnType* columns = core_column_layouts(desc, desc->natts);
+  block->columns_checked = avq_block_matches(block->coded, columns, desc->natts);
+  pfree(columns);
+  return block->columns_checked || fail(block, "its columns are not the table's");
+}
+
+bool block_load_spans(Relation rel, CachedBlock* block, const AvqSpan* spans, uint32 span_count,
+                      BufferAccessStrategy strategy) {
+  Size start = block_coded_offset(block->head);
+
+  for (uint32 i = 0; i < span_count; i++) {
+    if (!load_image_range(rel, block, start + spans[i].offset, spans[i].size, strategy))
+      return false;
+  }
+  return check_columns(rel, block);
+}
+
+bool block_load_rows(Relation rel, CachedBlock* block, uint32 first_row, uint32 row_count) {
+  if (block->loaded_count == block->head->body_count) return check_columns(rel, block);
+
+  for (uint32 vector = first_row / AVQ_VECTOR_ROWS;
+       vector * AVQ_VECTOR_ROWS < first_row + row_count; vector++) {
+    uint32 start = vector * AVQ_VECTOR_ROWS;
+    uint32 count = Min(AVQ_VECTOR_ROWS, avq_block_row_count(block->coded) - start);
+    const AvqSpan* spans;
+    uint32 span_count;
+
+    if (block->loaded_vectors[vector]) continue;
+    if (!accept_status(block,
+                       avq_block_row_spans(block->coded, start, count, &spans, &span_count)) ||
+        !block_load_spans(rel, block, spans, span_count, NULL))
+      return false;
+    block->loaded_vectors[vector] = true;
+  }
+  return true;
+}
+
+bool block_load_all(Relation rel, CachedBlock* block, BufferAccessStrategy strategy) {
+  AvqSpan everything = {.size = block->head->coded_size};
+
+  if (block->loaded_count == block->head->body_count) return check_columns(rel, block);
+  return block_load_spans(rel, block, &everything, 1, strategy);
+}
+
+bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* layout) {
+  const PageRun* runs = block_runs(block);
+  uint32 wanted = logical - block->head->first_logical;
+  uint32 passed = 0;
+
+  for (uint32 i = 0; i < block->head->run_count; i++) {
+    if (wanted - runs[i].start < runs[i].count) {
+      uint32 page = passed + wanted - runs[i].start;
+
+      if (page >= avq_block_page_count(block->coded)) break;
+      if (!accept_status(block, avq_block_page(block->coded, page, layout))) return false;
+      return layout->item_count <= MaxHeapTuplesPerPage || fail(block, "a page has too many rows");
+    }
+    passed += runs[i].count;
+  }
+  return fail(block, "it lacks a page that the map gives it");
+}
+
+uint32 layout_row_at(const AvqPageLayout* layout, OffsetNumber offset) {
+  uint32 row = layout->first_row;
+
+  if (layout->items == NULL) return row + offset - FirstOffsetNumber;
+  for (int i = 0; i < offset - FirstOffsetNumber; i++) row += layout->items[i] == AVQ_ITEM_ROW;
+  return row;
+}
+
+OffsetNumber layout_follow_root(const AvqPageLayout* layout, OffsetNumber root) {
+  uint16 item = layout_item(layout, root);
+
+  if (item != AVQ_ITEM_ROW)
+    return layout_item(layout, item) == AVQ_ITEM_ROW ? item : InvalidOffsetNumber;
+
+  /* A row that a redirect leads to is heap-only: an entry that names it directly is out of date. */
+  for (int i = 0; layout->items != NULL && i < layout->item_count; i++)
+    if (layout->items[i] == root) return InvalidOffsetNumber;
+  return root;
+}

@@ -1,0 +1,31 @@
+/* The blocks that this connection has read lately, within avq.block_cache_size. */
+#ifndef AVQ_BLOCK_CACHE_H
+#define AVQ_BLOCK_CACHE_H
+
+#include "pg/storage/block.h"
+
+/*
+ * The block that a locked head page starts, or NULL if the head is damaged. It stays valid until
+ * the next call, or for as long as it is held.
+ */
+CachedBlock* block_cache_get(Relation rel, Buffer head);
+
+/* Keeps a block in memory, with a cursor on it. Deleting its parent memory context releases it. */
+typedef struct BlockHold {
+  CachedBlock* block;
+  AvqCursor* cursor; /* use block_hold_cursor */
+  bool cursor_attached;
+  MemoryContext context;
+  MemoryContextCallback on_delete;
+} BlockHold;
+
+/* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
+void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);
+void block_hold_release(BlockHold** hold);
+AvqCursor* block_hold_cursor(BlockHold* hold);
+
+/* Builds a loaded row as its heap page had it, but with the origin's visibility and no t_ctid. */
+HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
+                                const BlockOrigin* origin);
+
+#endif

@@ -1,0 +1,72 @@
+/*
+ * How a block lies on pages. Its image is the payloads of its head page and its body pages, joined:
+ *
+ *     BlockHead | the bodies' page numbers | PageRun... | padding to 8 | the core's coded block
+ *
+ * The head is written last, and nothing but the origin changes afterwards.
+ */
+#ifndef AVQ_BLOCK_HEAD_H
+#define AVQ_BLOCK_HEAD_H
+
+#include "access/htup_details.h"
+
+#include "pg/storage/logical_page.h"
+
+/*
+ * A tuple header that stands for all of a block's rows, so that the server's own visibility rules
+ * apply: that of the inserting command after a bulk load, and frozen once visible to all.
+ */
+typedef union BlockOrigin {
+  HeapTupleHeaderData header;
+  char bytes[MAXALIGN(SizeofHeapTupleHeader)];
+} BlockOrigin;
+
+/* Logical pages that follow each other, counted from BlockHead.first_logical. */
+typedef struct PageRun {
+  uint32 start;
+  uint32 count;
+} PageRun;
+
+typedef struct BlockHead {
+  BlockOrigin origin;
+  BlockNumber first_logical;
+  uint32 logical_count;
+  uint32 run_count;
+  uint32 row_count;
+  uint32 column_count;
+  uint32 coded_size;
+  uint32 directory_size;
+  uint32 body_count;
+  BlockNumber bodies[FLEXIBLE_ARRAY_MEMBER];
+} BlockHead;
+
+#define MAX_BLOCK_BODIES ((PAGE_PAYLOAD_SIZE - sizeof(BlockHead)) / sizeof(BlockNumber))
+
+static inline BlockHead* block_head_of(Page page) { return page_payload(page); }
+
+static inline Size block_runs_offset(const BlockHead* head) {
+  return sizeof(BlockHead) + head->body_count * sizeof(BlockNumber);
+}
+
+static inline Size block_coded_offset(const BlockHead* head) {
+  return MAXALIGN(block_runs_offset(head) + head->run_count * sizeof(PageRun));
+}
+
+static inline Size block_image_size(const BlockHead* head) {
+  return block_coded_offset(head) + head->coded_size;
+}
+
+/* Whether a head page is as it was written, so that its sizes can be trusted. */
+bool block_head_is_sound(Page page);
+
+BlockOrigin origin_of_command(TransactionId xid, CommandId command);
+BlockOrigin origin_frozen(void);
+
+static inline bool origin_is_frozen(const BlockOrigin* origin) {
+  return HeapTupleHeaderXminFrozen(&origin->header);
+}
+
+/* The origin on a locked head page, to pass to a visibility function along with the buffer. */
+HeapTupleData origin_tuple(Relation rel, Buffer head);
+
+#endif

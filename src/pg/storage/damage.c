@@ -1,0 +1,58 @@
+#include "postgres.h"
+
+#include "access/xact.h"
+
+#include "pg/settings.h"
+#include "pg/storage/damage.h"
+
+void damage_in_map(Relation rel, BlockNumber physical) {
+  ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
+          errmsg("the page map of table \"%s\" is damaged at page %u", RelationGetRelationName(rel),
+                 physical),
+          errtable(rel));
+}
+
+/* A scan meets a block once for each of its logical pages. */
+static bool just_warned(Relation rel, BlockNumber head) {
+  static Oid last_table = InvalidOid;
+  static BlockNumber last_head = InvalidBlockNumber;
+  static TimestampTz last_statement = 0;
+  bool repeated = last_table == RelationGetRelid(rel) && last_head == head &&
+                  last_statement == GetCurrentStatementStartTimestamp();
+
+  last_table = RelationGetRelid(rel);
+  last_head = head;
+  last_statement = GetCurrentStatementStartTimestamp();
+  return repeated;
+}
+
+void damage_in_block(Relation rel, BlockNumber head, const char* reason, bool may_skip) {
+  if (!may_skip || !settings.skip_damaged_blocks) {
+    ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
+            errmsg("block %u of table \"%s\" is damaged: %s", head, RelationGetRelationName(rel),
+                   reason),
+            errhint("avq_check() lists the damage. With avq.skip_damaged_blocks, a superuser can "
+                    "copy out the other rows."),
+            errtable(rel));
+  }
+  if (!just_warned(rel, head)) {
+    ereport(WARNING, errcode(ERRCODE_DATA_CORRUPTED),
+            errmsg("skipping damaged block %u of table \"%s\": %s", head,
+                   RelationGetRelationName(rel), reason));
+  }
+}
+
+/* RBM_ZERO_ON_ERROR would leave an empty page in the buffers, for an insert to overwrite. */
+static bool server_would_refuse(Relation rel, BlockNumber physical) {
+  PGAlignedBlock page;
+
+  if (physical >= RelationGetNumberOfBlocks(rel)) return true;
+  if (BufferIsValid(PrefetchBuffer(rel, MAIN_FORKNUM, physical).recent_buffer)) return false;
+  smgrread(RelationGetSmgr(rel), MAIN_FORKNUM, physical, page.data);
+  return !PageIsVerifiedExtended(page.data, physical, 0);
+}
+
+Buffer damage_tolerant_read(Relation rel, BlockNumber physical, BufferAccessStrategy strategy) {
+  if (settings.skip_damaged_blocks && server_would_refuse(rel, physical)) return InvalidBuffer;
+  return ReadBufferExtended(rel, MAIN_FORKNUM, physical, RBM_NORMAL, strategy);
+}

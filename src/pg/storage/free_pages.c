@@ -1,0 +1,109 @@
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "miscadmin.h"
+#include "storage/freespace.h"
+#include "storage/lmgr.h"
+
+#include "pg/storage/free_pages.h"
+#include "pg/storage/map.h"
+#include "pg/storage/page_set.h"
+
+struct FreePages {
+  PageSet pages;
+  BlockNumber lowest; /* no member is lower */
+};
+
+FreePages* free_pages_create(void) {
+  FreePages* set = palloc0(sizeof(FreePages));
+
+  page_set_init(&set->pages);
+  return set;
+}
+
+static void record_as_free(Relation rel, BlockNumber physical) {
+  RecordPageWithFreeSpace(rel, physical, BLCKSZ - SizeOfPageHeaderData);
+}
+
+void free_pages_add(Relation rel, FreePages* set, BlockNumber physical) {
+  if (set == NULL) {
+    record_as_free(rel, physical);
+    FreeSpaceMapVacuumRange(rel, physical, physical + 1);
+    return;
+  }
+  page_set_add(&set->pages, physical);
+  set->lowest = Min(set->lowest, physical);
+}
+
+bool free_pages_contains(const FreePages* set, BlockNumber physical) {
+  return page_set_contains(&set->pages, physical);
+}
+
+uint32 free_pages_count_below(const FreePages* set, BlockNumber end, uint32 enough) {
+  uint32 count = 0;
+
+  for (BlockNumber page = page_set_next(&set->pages, set->lowest); page < end && count < enough;
+       page = page_set_next(&set->pages, page + 1))
+    count++;
+  return count;
+}
+
+void free_pages_publish(Relation rel, const FreePages* set) {
+  BlockNumber end = RelationGetNumberOfBlocks(rel);
+
+  for (BlockNumber page = page_set_next(&set->pages, set->lowest); page < end;
+       page = page_set_next(&set->pages, page + 1))
+    record_as_free(rel, page);
+  FreeSpaceMapVacuum(rel);
+}
+
+static BlockNumber take_candidate(Relation rel, FreePages* set) {
+  BlockNumber physical;
+
+  if (set == NULL) {
+    physical = GetPageWithFreeSpace(rel, MaxHeapTupleSize);
+    if (BlockNumberIsValid(physical)) RecordPageWithFreeSpace(rel, physical, 0);
+  } else {
+    physical = page_set_next(&set->pages, set->lowest);
+    page_set_remove(&set->pages, physical);
+    set->lowest = physical;
+  }
+  return physical;
+}
+
+static Buffer extend_file(Relation rel) {
+  bool shared = !RELATION_IS_LOCAL(rel);
+
+  if (shared) LockRelationForExtension(rel, ExclusiveLock);
+  Buffer buffer = ReadBufferExtended(rel, MAIN_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, NULL);
+  LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  if (shared) UnlockRelationForExtension(rel, ExclusiveLock);
+
+  if (BufferGetBlockNumber(buffer) >= MAX_TABLE_PAGES) {
+    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            errmsg("cannot extend table \"%s\" beyond %d pages", RelationGetRelationName(rel),
+                   MAX_TABLE_PAGES));
+  }
+  return buffer;
+}
+
+Buffer free_pages_pin(Relation rel, FreePages* set) {
+  for (;;) {
+    BlockNumber physical = take_candidate(rel, set);
+
+    if (!BlockNumberIsValid(physical)) return extend_file(rel);
+
+    /* From here on it can gain a number only by gaining a row, which seizing would notice. */
+    Buffer buffer = ReadBuffer(rel, physical);
+    if (physical != META_PAGE && !BlockNumberIsValid(map_logical_of(rel, physical))) return buffer;
+    ReleaseBuffer(buffer);
+    CHECK_FOR_INTERRUPTS();
+  }
+}
+
+bool free_pages_seize(Buffer buffer) {
+  if (!ConditionalLockBufferForCleanup(buffer)) return false;
+  if (page_is_empty_heap(BufferGetPage(buffer))) return true;
+  LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  return false;
+}

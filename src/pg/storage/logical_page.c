@@ -1,0 +1,74 @@
+#include "postgres.h"
+
+#include "access/heapam.h"
+#include "access/xlog.h"
+#include "miscadmin.h"
+
+#include "pg/storage/damage.h"
+#include "pg/storage/logical_page.h"
+
+/* A page of the wrong kind is a lost race, unless the map keeps on naming it. */
+enum { MAX_MISMATCHES = 8 };
+
+static bool is_expected_kind(Page page, MapEntry entry) {
+  if (entry_is_packed(entry)) return page_kind(page) == PAGE_BLOCK_HEAD;
+  return page_kind(page) == PAGE_HEAP && !PageIsNew(page);
+}
+
+/*
+ * The page may have been reused between reading the map and pinning it. A cleanup lock does not
+ * stop new pins, so only a look at the map after we have had the content lock settles it.
+ */
+static bool confirm_locked(Relation rel, LogicalPage* page, MapEntry entry) {
+  if (!page->pin_suffices) return map_read(rel, page->number) == entry;
+
+  LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
+  bool confirmed = map_read(rel, page->number) == entry;
+  if (confirmed && entry_is_loose(entry)) heap_page_prune_opt(rel, page->buffer);
+  LockBuffer(page->buffer, BUFFER_LOCK_SHARE);
+  return confirmed;
+}
+
+LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStrategy strategy) {
+  LogicalPage page = {.number = number, .pin_suffices = !RecoveryInProgress()};
+  MapEntry suspect = MAP_UNUSED;
+  int mismatches = 0;
+
+  for (;;) {
+    MapEntry entry = map_read(rel, number);
+
+    if (entry == MAP_UNUSED) return (LogicalPage){.number = number, .state = PAGE_UNUSED};
+
+    page.physical = entry_page(entry);
+    page.state = entry_is_packed(entry) ? PAGE_PACKED : PAGE_LOOSE;
+    page.buffer = page.state == PAGE_PACKED
+                      ? damage_tolerant_read(rel, page.physical, NULL)
+                      : ReadBufferExtended(rel, MAIN_FORKNUM, page.physical, RBM_NORMAL, strategy);
+    if (BufferIsValid(page.buffer)) LockBuffer(page.buffer, BUFFER_LOCK_SHARE);
+
+    if (BufferIsValid(page.buffer) && is_expected_kind(BufferGetPage(page.buffer), entry)) {
+      if (confirm_locked(rel, &page, entry)) return page;
+      suspect = MAP_UNUSED;
+    } else {
+      mismatches = entry == suspect ? mismatches + 1 : 1;
+      suspect = entry;
+    }
+    logical_page_unlock(&page);
+
+    if (mismatches == MAX_MISMATCHES) {
+      page.state = PAGE_DAMAGED;
+      return page;
+    }
+    CHECK_FOR_INTERRUPTS();
+  }
+}
+
+void logical_page_unlock(LogicalPage* page) {
+  if (BufferIsValid(page->buffer)) UnlockReleaseBuffer(page->buffer);
+  page->buffer = InvalidBuffer;
+}
+
+void logical_page_unpin(LogicalPage* page) {
+  if (BufferIsValid(page->buffer)) ReleaseBuffer(page->buffer);
+  page->buffer = InvalidBuffer;
+}

@@ -1,0 +1,193 @@
+#include "postgres.h"
+
+#include "pg/storage/crash_point.h"
+#include "pg/storage/damage.h"
+#include "pg/storage/map.h"
+
+static uint32 position_on_page(uint32 index) {
+  return index < MAP_INLINE_ENTRIES ? index : (index - MAP_INLINE_ENTRIES) % MAP_NODE_ENTRIES;
+}
+
+static uint32 entries_on_page(uint32 index) {
+  return index < MAP_INLINE_ENTRIES ? MAP_INLINE_ENTRIES : MAP_NODE_ENTRIES;
+}
+
+static void verify(Relation rel, Buffer buffer) {
+  if (!page_is_intact(BufferGetPage(buffer))) damage_in_map(rel, BufferGetBlockNumber(buffer));
+}
+
+static void lock_entry(MapLock* lock, MapKind map, uint32 index, BlockNumber leaf) {
+  uint32* entries;
+
+  if (index == InvalidBlockNumber) return;
+  if (leaf == META_PAGE) {
+    lock->holders[map] = lock->meta;
+    entries = meta_of(BufferGetPage(lock->meta))->maps[map].entries;
+  } else {
+    int mode = lock->access == MAP_READ ? BUFFER_LOCK_SHARE : BUFFER_LOCK_EXCLUSIVE;
+
+    lock->holders[map] = map_node_lock(lock->rel, leaf, map_leaf_for(map, index), mode);
+    entries = page_payload(BufferGetPage(lock->holders[map]));
+  }
+  lock->entries[map] = entries + position_on_page(index);
+  lock->following[map] = entries_on_page(index) - position_on_page(index);
+}
+
+bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber physical,
+              MapAccess access) {
+  const uint32 indexes[MAP_KINDS] = {logical, physical};
+  BlockNumber leaves[MAP_KINDS] = {META_PAGE, META_PAGE};
+  bool changes_meta = access == MAP_WRITE_COUNTS ||
+                      (access == MAP_WRITE && Min(logical, physical) < MAP_INLINE_ENTRIES);
+
+  *lock = (MapLock){.rel = rel, .access = access};
+  lock->meta = meta_lock(rel, changes_meta ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
+
+  for (MapKind map = 0; map < MAP_KINDS; map++) {
+    if (indexes[map] == InvalidBlockNumber || indexes[map] < MAP_INLINE_ENTRIES) continue;
+    if (indexes[map] < MAX_TABLE_PAGES)
+      leaves[map] =
+          map_node_locate(rel, BufferGetPage(lock->meta), map_leaf_for(map, indexes[map]));
+    if (leaves[map] == 0) {
+      UnlockReleaseBuffer(lock->meta);
+      return false;
+    }
+  }
+
+  MapKind lower = leaves[MAP_FORWARD] < leaves[MAP_REVERSE] ? MAP_FORWARD : MAP_REVERSE;
+  MapKind higher = lower == MAP_FORWARD ? MAP_REVERSE : MAP_FORWARD;
+  lock_entry(lock, lower, indexes[lower], leaves[lower]);
+  lock_entry(lock, higher, indexes[higher], leaves[higher]);
+  return true;
+}
+
+/* Verifies first, since sealing the page again would hide damage. */
+static Page register_page(MapLock* lock, Buffer buffer) {
+  verify(lock->rel, buffer);
+  return GenericXLogRegisterBuffer(lock->record, buffer, 0);
+}
+
+Page map_begin_record(MapLock* lock, Buffer data) {
+  Page data_image = NULL;
+  Page meta_image = NULL;
+
+  lock->record = GenericXLogStart(lock->rel);
+  if (BufferIsValid(data))
+    data_image = GenericXLogRegisterBuffer(lock->record, data, GENERIC_XLOG_FULL_IMAGE);
+
+  if (lock->access == MAP_WRITE_COUNTS || lock->holders[MAP_FORWARD] == lock->meta ||
+      lock->holders[MAP_REVERSE] == lock->meta) {
+    meta_image = lock->images[MAP_KINDS] = register_page(lock, lock->meta);
+    lock->counts = &meta_of(meta_image)->counts;
+  }
+
+  for (MapKind map = 0; map < MAP_KINDS; map++) {
+    Buffer holder = lock->holders[map];
+    Page image = meta_image;
+
+    if (!BufferIsValid(holder)) continue;
+    if (holder != lock->meta) image = lock->images[map] = register_page(lock, holder);
+    lock->entries[map] = (uint32*)(image + ((char*)lock->entries[map] - BufferGetPage(holder)));
+  }
+  return data_image;
+}
+
+void map_unlock(MapLock* lock) {
+  if (lock->record != NULL) {
+    for (size_t i = 0; i < lengthof(lock->images); i++)
+      if (lock->images[i] != NULL) page_seal(lock->images[i]);
+    GenericXLogFinish(lock->record);
+  }
+  for (MapKind map = 0; map < MAP_KINDS; map++) {
+    if (BufferIsValid(lock->holders[map]) && lock->holders[map] != lock->meta)
+      UnlockReleaseBuffer(lock->holders[map]);
+  }
+  UnlockReleaseBuffer(lock->meta);
+}
+
+static bool lock_for_reading(MapLock* lock, Relation rel, MapKind map, uint32 index) {
+  return index < MAX_TABLE_PAGES && meta_exists(rel) &&
+         map_lock(lock, rel, map == MAP_FORWARD ? index : InvalidBlockNumber,
+                  map == MAP_REVERSE ? index : InvalidBlockNumber, MAP_READ);
+}
+
+static uint32 read_entry(Relation rel, MapKind map, uint32 index) {
+  MapLock lock;
+
+  if (!lock_for_reading(&lock, rel, map, index)) return 0;
+
+  uint32 entry = *lock.entries[map];
+  map_unlock(&lock);
+  return entry;
+}
+
+MapEntry map_read(Relation rel, BlockNumber logical) {
+  return read_entry(rel, MAP_FORWARD, logical);
+}
+
+BlockNumber map_logical_of(Relation rel, BlockNumber physical) {
+  return reverse_entry_page(read_entry(rel, MAP_REVERSE, physical));
+}
+
+void map_reader_start(MapReader* reader, Relation rel, MapKind map) {
+  reader->rel = rel;
+  reader->map = map;
+  reader->first = reader->count = 0;
+}
+
+uint32 map_reader_get(MapReader* reader, uint32 index) {
+  if (index - reader->first >= reader->count) {
+    uint32 first = index - position_on_page(index);
+    uint32 count = entries_on_page(index);
+    MapLock lock;
+
+    if (lock_for_reading(&lock, reader->rel, reader->map, first)) {
+      verify(reader->rel, lock.holders[reader->map]);
+      memcpy(reader->entries, lock.entries[reader->map], count * sizeof(uint32));
+      map_unlock(&lock);
+    } else {
+      memset(reader->entries, 0, count * sizeof(uint32));
+    }
+    reader->first = first;
+    reader->count = count;
+  }
+  return reader->entries[index - reader->first];
+}
+
+void counts_note_used(TableCounts* counts, BlockNumber logical) {
+  counts->used_pages++;
+  counts->logical_end = Max(counts->logical_end, logical + 1);
+  if (counts->lowest_unused == logical) counts->lowest_unused++;
+}
+
+void counts_note_unused(TableCounts* counts, BlockNumber logical) {
+  counts->used_pages--;
+  counts->lowest_unused = Min(counts->lowest_unused, logical);
+}
+
+uint32 map_replace_run(Relation rel, BlockNumber first, uint32 count, MapEntry from, MapEntry to) {
+  MapAccess access = from == MAP_UNUSED || to == MAP_UNUSED ? MAP_WRITE_COUNTS : MAP_WRITE;
+  uint32 replaced = 0;
+
+  while (count > 0) {
+    uint32 step = Min(count, entries_on_page(first) - position_on_page(first));
+    MapLock lock;
+
+    if (from == MAP_UNUSED) map_node_provide(rel, MAP_FORWARD, first);
+    if (map_lock(&lock, rel, first, InvalidBlockNumber, access)) {
+      map_begin_record(&lock, InvalidBuffer);
+      for (uint32 i = 0; i < step; i++) {
+        if (lock.entries[MAP_FORWARD][i] != from) continue;
+        lock.entries[MAP_FORWARD][i] = to;
+        replaced++;
+        if (from == MAP_UNUSED) counts_note_used(lock.counts, first + i);
+        if (to == MAP_UNUSED) counts_note_unused(lock.counts, first + i);
+      }
+      map_unlock(&lock);
+      crash_point("map-run-replaced");
+    }
+    first += step;
+    count -= step;
+  }
+  return replaced;
+}

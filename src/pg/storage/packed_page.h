@@ -1,0 +1,41 @@
+/* Opens a packed logical page for reading, and tells a block that has gone from one that is
+ * damaged. */
+#ifndef AVQ_PACKED_PAGE_H
+#define AVQ_PACKED_PAGE_H
+
+#include "pg/storage/block_cache.h"
+
+typedef enum BlockPart { LOAD_LAYOUT, LOAD_PAGE_ROWS, LOAD_WHOLE_BLOCK } BlockPart;
+
+typedef enum OpenResult {
+  OPEN_DONE,
+  OPEN_RETRY,   /* start again from the map, with the same PackedPage */
+  OPEN_SKIPPED, /* damaged, and the user has been warned */
+} OpenResult;
+
+/* Start with it zeroed, apart from the options. */
+typedef struct PackedPage {
+  bool must_succeed; /* overrides avq.skip_damaged_blocks */
+  BufferAccessStrategy strategy;
+
+  CachedBlock* block; /* not held; see block_cache_get */
+  BlockOrigin origin;
+  AvqPageLayout layout;
+
+  bool has_failed;
+  uint64 failed_id;
+} PackedPage;
+
+/*
+ * `page` is locked, and packed or damaged. This gives up its lock in any case, and leaves the pin
+ * for the caller to release.
+ */
+OpenResult packed_page_open(PackedPage* packed, Relation rel, const LogicalPage* page,
+                            BlockPart part);
+/* Deals with block->failure after any other load from the open block. */
+OpenResult packed_page_failed(PackedPage* packed, Relation rel);
+
+/* Does it all, for callers that ignore visibility. False if the page is not packed, or skipped. */
+bool packed_page_read(PackedPage* packed, Relation rel, BlockNumber logical, BlockPart part);
+
+#endif

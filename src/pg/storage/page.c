@@ -1,0 +1,50 @@
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "port/pg_crc32c.h"
+
+#include "pg/storage/page.h"
+
+PageKind page_kind(Page page) {
+  PageHeader header = (PageHeader)page;
+
+  if (PageIsNew(page) || header->pd_special == BLCKSZ) return PAGE_HEAP;
+  if (header->pd_special != PAGE_STAMP_OFFSET) return PAGE_UNRECOGNIZED;
+
+  uint16 kind = page_stamp(page)->kind;
+  return kind >= PAGE_META && kind <= PAGE_BLOCK_BODY ? kind : PAGE_UNRECOGNIZED;
+}
+
+bool page_is_empty_heap(Page page) {
+  return page_kind(page) == PAGE_HEAP && PageGetMaxOffsetNumber(page) == 0;
+}
+
+void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
+  PageInit(page, BLCKSZ, BLCKSZ - PAGE_STAMP_OFFSET);
+  *page_stamp(page) = (PageStamp){.kind = kind, .position = position, .owner = owner};
+}
+
+static uint32 checksum_of(Page page) {
+  const char* from = (const char*)&page_stamp(page)->kind;
+  pg_crc32c crc;
+
+  INIT_CRC32C(crc);
+  if (page_stamp(page)->kind == PAGE_BLOCK_HEAD) {
+    /* A head starts with a tuple header, whose hint bits change without WAL. */
+    const char* hints = (const char*)&((HeapTupleHeader)page_payload(page))->t_infomask;
+
+    COMP_CRC32C(crc, from, hints - from);
+    from = hints + sizeof(uint16);
+  }
+  COMP_CRC32C(crc, from, page + BLCKSZ - from);
+  FIN_CRC32C(crc);
+  return crc;
+}
+
+void page_seal(Page page) { page_stamp(page)->checksum = checksum_of(page); }
+
+bool page_is_intact(Page page) { return page_stamp(page)->checksum == checksum_of(page); }
+
+void page_log_free(GenericXLogState* record, Buffer buffer) {
+  PageInit(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), BLCKSZ, 0);
+}

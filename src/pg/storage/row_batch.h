@@ -1,0 +1,61 @@
+/* Copies of the rows that are to make up one block. */
+#ifndef AVQ_ROW_BATCH_H
+#define AVQ_ROW_BATCH_H
+
+#include "access/htup.h"
+#include "utils/rel.h"
+
+#include "core/avq_core.h"
+
+enum {
+  /* Even uncompressed, this much fits the number of pages that a head can list. */
+  MAX_BATCH_BYTES = 14 * 1024 * 1024,
+  MAX_BATCH_PAGES = 16384,
+};
+
+typedef struct RowBatch {
+  MemoryContext context;
+  uint32 max_rows;
+
+  uint32 count;
+  Size page_bytes;
+  uint16 column_count; /* the most that any row has */
+  AvqRow* rows;
+  HeapTupleHeader* tuples;
+
+  /* Rows that must keep their TIDs come with their pages. */
+  uint32 page_count;
+  AvqPageItems* pages;
+  BlockNumber* logical_pages;
+
+  uint32 capacity;
+  char* chunk;
+  Size chunk_free;
+} RowBatch;
+
+uint32 row_batch_max_rows(int column_count);
+
+void row_batch_init(RowBatch* batch, MemoryContext parent, TupleDesc desc);
+void row_batch_clear(RowBatch* batch);
+void row_batch_free(RowBatch* batch);
+
+/* Whether another row, or with `whole_page` any page of rows, is sure to fit. */
+bool row_batch_has_room(const RowBatch* batch, bool whole_page);
+void row_batch_add(RowBatch* batch, HeapTuple tuple);
+/* Call after adding the page's rows. Pages come in ascending order. */
+void row_batch_add_page(RowBatch* batch, BlockNumber logical, const uint16* items,
+                        uint16 item_count);
+
+static inline HeapTupleData row_batch_tuple(const RowBatch* batch, uint32 row) {
+  HeapTupleHeader header = batch->tuples[row];
+
+  return (HeapTupleData){.t_len = header->t_hoff + batch->rows[row].data_size, .t_data = header};
+}
+
+/* The bytes last until the batch is cleared. */
+AvqEncoded row_batch_encode(RowBatch* batch, Relation rel, bool may_reorder);
+
+/* Moves a row's large values to TOAST as an insert would. Returns `tuple` or a new one. */
+HeapTuple row_prepare_for_storage(Relation rel, HeapTuple tuple, int options);
+
+#endif

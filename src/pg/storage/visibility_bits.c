@@ -1,0 +1,94 @@
+#include "postgres.h"
+
+#include "access/visibilitymap.h"
+#include "commands/vacuum.h"
+
+#include "pg/storage/visibility_bits.h"
+
+#define PAGES_PER_BYTE (BITS_PER_BYTE / BITS_PER_HEAPBLOCK)
+#define PAGES_PER_BITS_PAGE ((BLCKSZ - MAXALIGN(SizeOfPageHeaderData)) * PAGES_PER_BYTE)
+
+static uint8* byte_for(Page page, BlockNumber logical) {
+  return (uint8*)PageGetContents(page) + logical % PAGES_PER_BITS_PAGE / PAGES_PER_BYTE;
+}
+
+static uint8 mask_for(BlockNumber logical) {
+  return VISIBILITYMAP_VALID_BITS << (logical % PAGES_PER_BYTE * BITS_PER_HEAPBLOCK);
+}
+
+static bool is_set(Buffer buffer, BlockNumber logical) {
+  return (*byte_for(BufferGetPage(buffer), logical) & mask_for(logical)) != 0;
+}
+
+/* Generic WAL zeroes a page's hole, where the server keeps the bits, so we close the hole. */
+static Page lock_and_register(GenericXLogState* record, Buffer buffer) {
+  LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+
+  PageHeader header = (PageHeader)BufferGetPage(buffer);
+  bool never_logged = header->pd_lower != header->pd_upper;
+  Page image =
+      GenericXLogRegisterBuffer(record, buffer, never_logged ? GENERIC_XLOG_FULL_IMAGE : 0);
+
+  ((PageHeader)image)->pd_lower = header->pd_upper;
+  return image;
+}
+
+bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber logical) {
+  LockBuffer(pinned, BUFFER_LOCK_SHARE);
+  bool set = is_set(pinned, logical);
+  LockBuffer(pinned, BUFFER_LOCK_UNLOCK);
+
+  if (set) *byte_for(lock_and_register(record, pinned), logical) &= ~mask_for(logical);
+  return set;
+}
+
+/* Handles the pages from `first` on that share its map leaf and its page of bits; returns the next.
+ */
+static BlockNumber set_some(Relation rel, BlockNumber first, Buffer* bits,
+                            bool (*is_frozen)(BlockNumber, void*), void* context) {
+  GenericXLogState* record = NULL;
+  Page image = NULL;
+  MapLock lock;
+
+  visibilitymap_pin(rel, first, bits);
+  if (!map_lock(&lock, rel, first, InvalidBlockNumber, MAP_READ)) return first + 1;
+
+  uint32 count =
+      Min(lock.following[MAP_FORWARD], PAGES_PER_BITS_PAGE - first % PAGES_PER_BITS_PAGE);
+  for (uint32 i = 0; i < count; i++) {
+    MapEntry entry = lock.entries[MAP_FORWARD][i];
+
+    if (!entry_is_packed(entry) || is_set(*bits, first + i) ||
+        !is_frozen(entry_page(entry), context))
+      continue;
+    if (record == NULL) {
+      record = GenericXLogStart(rel);
+      image = lock_and_register(record, *bits);
+    }
+    *byte_for(image, first + i) |= mask_for(first + i);
+  }
+  if (record != NULL) {
+    GenericXLogFinish(record);
+    LockBuffer(*bits, BUFFER_LOCK_UNLOCK);
+  }
+  map_unlock(&lock);
+  return first + count;
+}
+
+void visibility_bits_set(Relation rel, bool (*is_frozen)(BlockNumber head, void* context),
+                         void* context) {
+  BlockNumber end = meta_counts(rel).logical_end;
+  Buffer bits = InvalidBuffer;
+  MapReader reader;
+
+  map_reader_start(&reader, rel, MAP_FORWARD);
+  for (BlockNumber page = 0; page < end;) {
+    if (entry_is_packed(map_reader_get(&reader, page))) {
+      vacuum_delay_point();
+      page = set_some(rel, page, &bits, is_frozen, context);
+    } else {
+      page++;
+    }
+  }
+  if (BufferIsValid(bits)) ReleaseBuffer(bits);
+}

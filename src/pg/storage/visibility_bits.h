@@ -1,0 +1,18 @@
+/*
+ * The visibility map, which index-only scans consult by logical page. A page's bits are set only
+ * while it is packed in a frozen block, and they change only under its map entry's lock. The heap
+ * never touches them, because no loose page is ever marked all-visible.
+ */
+#ifndef AVQ_VISIBILITY_BITS_H
+#define AVQ_VISIBILITY_BITS_H
+
+#include "pg/storage/map.h"
+
+/* If the page's bits are set, locks `pinned`, clears them in the record, and returns true. */
+bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber logical);
+
+/* Sets the bits of every page whose block, named by its head, passes the test. */
+void visibility_bits_set(Relation rel, bool (*is_frozen)(BlockNumber head, void* context),
+                         void* context);
+
+#endif

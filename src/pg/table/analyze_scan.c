@@ -1,0 +1,106 @@
+/*
+ * ANALYZE samples physical pages and scales its counts up by their number. So each physical page
+ * stands for an equal share of the logical pages, of which we read as many as a heap would.
+ */
+#include "postgres.h"
+
+#include "commands/vacuum.h"
+#include "common/pg_prng.h"
+
+#include "pg/table/scan.h"
+
+/* As in the server's sample size. */
+enum { PAGES_PER_STATISTICS_TARGET = 300 };
+
+struct AnalyzeScan {
+  BlockNumber physical_pages;
+  BlockNumber stride; /* one logical page in so many is read, and counts that many times */
+  BlockNumber next_page;
+  BlockNumber end_page;
+  BlockNumber shares_read;
+  double live_rows;
+};
+
+static AnalyzeScan* start_analyze(TableScan* scan) {
+  AnalyzeScan* analyze = MemoryContextAllocZero(scan->rows.context, sizeof(AnalyzeScan));
+  BlockNumber wanted = PAGES_PER_STATISTICS_TARGET * default_statistics_target;
+
+  analyze->physical_pages = Max(RelationGetNumberOfBlocks(scan->base.rs_rd), 1);
+  analyze->stride =
+      Max(meta_counts(scan->base.rs_rd).used_pages / Max(analyze->physical_pages, wanted), 1);
+  return analyze;
+}
+
+static BlockNumber share_start(const TableScan* scan, BlockNumber physical) {
+  return (uint64)physical * scan->logical_end / scan->analyze->physical_pages;
+}
+
+bool analyze_scan_next_page(TableScanDesc base, BlockNumber physical,
+                            BufferAccessStrategy strategy) {
+  TableScan* scan = (TableScan*)base;
+
+  if (scan->analyze == NULL) scan->analyze = start_analyze(scan);
+
+  AnalyzeScan* analyze = scan->analyze;
+  analyze->next_page = share_start(scan, physical) +
+                       pg_prng_uint64_range(&pg_global_prng_state, 0, analyze->stride - 1);
+  analyze->end_page = share_start(scan, physical + 1);
+  analyze->shares_read++;
+  scan->position = scan->rows.count = 0;
+  return true;
+}
+
+typedef enum RowFate { ROW_LIVE, ROW_DEAD, ROW_UNDECIDED } RowFate;
+
+/* Other transactions report their own changes to the statistics when they end. */
+static RowFate fate_of(PageRows* rows, int index) {
+  HeapTupleHeader header = page_rows_header(rows, index);
+
+  switch (rows->picked[index].verdict) {
+    case HEAPTUPLE_LIVE:
+      return ROW_LIVE;
+    case HEAPTUPLE_INSERT_IN_PROGRESS:
+      return TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(header)) ? ROW_LIVE
+                                                                                 : ROW_UNDECIDED;
+    case HEAPTUPLE_DELETE_IN_PROGRESS:
+      return TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetUpdateXid(header)) ? ROW_DEAD
+                                                                                      : ROW_LIVE;
+    default:
+      return ROW_DEAD;
+  }
+}
+
+bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double* live_rows,
+                           double* dead_rows, TupleTableSlot* slot) {
+  TableScan* scan = (TableScan*)base;
+  AnalyzeScan* analyze = scan->analyze;
+
+  for (;;) {
+    while (scan->position < scan->rows.count) {
+      int index = scan->position++;
+      RowFate fate = fate_of(&scan->rows, index);
+
+      if (fate == ROW_DEAD) *dead_rows += analyze->stride;
+      if (fate != ROW_LIVE) continue;
+      *live_rows += analyze->stride;
+      analyze->live_rows += analyze->stride;
+      page_rows_store(&scan->rows, index, slot);
+      return true;
+    }
+    if (analyze->next_page >= analyze->end_page) return false;
+
+    vacuum_delay_point();
+    page_rows_read_all(&scan->rows, analyze->next_page, oldest_xmin);
+    *dead_rows += (double)scan->rows.dead_items * analyze->stride;
+    analyze->next_page += analyze->stride;
+    scan->position = 0;
+  }
+}
+
+void analyze_scan_finish(TableScan* scan) {
+  AnalyzeScan* analyze = scan->analyze;
+
+  meta_record_row_count(scan->base.rs_rd,
+                        analyze->live_rows / analyze->shares_read * analyze->physical_pages);
+  pfree(analyze);
+}

@@ -1,0 +1,10 @@
+#ifndef AVQ_TABLE_ESTIMATE_H
+#define AVQ_TABLE_ESTIMATE_H
+
+#include "utils/rel.h"
+
+/* The table's size for the planner, in logical pages: as the same rows would be in a heap. */
+void estimate_table_size(Relation rel, int32* column_widths, BlockNumber* pages, double* rows,
+                         double* all_visible_fraction);
+
+#endif

@@ -1,0 +1,9 @@
+#ifndef AVQ_HANDLER_H
+#define AVQ_HANDLER_H
+
+#include "utils/rel.h"
+
+bool is_avq_table(Relation rel);
+bool is_avq_method(Oid access_method);
+
+#endif

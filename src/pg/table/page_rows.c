@@ -1,0 +1,236 @@
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "pg/storage/damage.h"
+#include "pg/table/page_rows.h"
+#include "pg/table/row_search.h"
+
+/* Which rows to pick. Without a snapshot, all of them. */
+typedef struct Selection {
+  Snapshot snapshot;
+  bool lock_rows;
+  const OffsetNumber* roots;
+  int root_count;
+  TransactionId oldest_xmin;
+} Selection;
+
+void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part) {
+  rows->rel = rel;
+  rows->context = CurrentMemoryContext;
+  rows->strategy = NULL;
+  rows->block_part = block_part;
+  rows->hold = NULL;
+  page_rows_release(rows);
+}
+
+void page_rows_release(PageRows* rows) {
+  rows->logical = InvalidBlockNumber;
+  rows->count = 0;
+  block_hold_release(&rows->hold);
+}
+
+static PickedRow picked_under(const Selection* selection, OffsetNumber offset) {
+  PickedRow picked = {.offset = offset, .verdict = HEAPTUPLE_LIVE};
+
+  if (selection->snapshot != NULL) {
+    picked.dirty_xmin = selection->snapshot->xmin;
+    picked.dirty_xmax = selection->snapshot->xmax;
+  }
+  return picked;
+}
+
+static void pick_loose_chains(PageRows* rows, const LogicalPage* page, const Selection* selection) {
+  for (int i = 0; i < selection->root_count; i++) {
+    HotChain chain = hot_chain_from(selection->roots[i]);
+    HeapTupleData version;
+
+    if (hot_chain_find_visible(&chain, rows->rel, page, selection->snapshot, &version, NULL)) {
+      rows->picked[rows->count++] =
+          picked_under(selection, ItemPointerGetOffsetNumber(&version.t_self));
+    }
+  }
+}
+
+static void pick_loose_rows(PageRows* rows, const LogicalPage* page, const Selection* selection) {
+  Page contents = BufferGetPage(page->buffer);
+
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= rows->item_count; offset++) {
+    ItemId item = PageGetItemId(contents, offset);
+
+    rows->dead_items += ItemIdIsDead(item);
+    if (!ItemIdIsNormal(item)) continue;
+
+    HeapTupleData tuple = heap_page_tuple(rows->rel, contents, page->physical, offset);
+    if (selection->snapshot == NULL) {
+      rows->picked[rows->count++] = (PickedRow){
+          .offset = offset,
+          .verdict = HeapTupleSatisfiesVacuum(&tuple, selection->oldest_xmin, page->buffer)};
+    } else if (loose_row_is_visible(rows->rel, page, &tuple, selection->snapshot,
+                                    selection->lock_rows)) {
+      rows->picked[rows->count++] = picked_under(selection, offset);
+    }
+  }
+}
+
+static void read_loose(PageRows* rows, const LogicalPage* page, const Selection* selection) {
+  rows->item_count = PageGetMaxOffsetNumber(BufferGetPage(page->buffer));
+  if (rows->item_count > MaxHeapTuplesPerPage)
+    damage_in_block(rows->rel, page->physical, "a page has too many rows", false);
+
+  if (selection->roots != NULL)
+    pick_loose_chains(rows, page, selection);
+  else
+    pick_loose_rows(rows, page, selection);
+  if (rows->count > 0) memcpy(rows->copy.data, BufferGetPage(page->buffer), BLCKSZ);
+}
+
+static void pick_packed_rows(PageRows* rows, const Selection* selection, PickedRow model) {
+  const AvqPageLayout* layout = &rows->layout;
+
+  if (selection->roots != NULL) {
+    for (int i = 0; i < selection->root_count; i++) {
+      model.offset = layout_follow_root(layout, selection->roots[i]);
+      if (model.offset == InvalidOffsetNumber) continue;
+      model.row = layout_row_at(layout, model.offset);
+      rows->picked[rows->count++] = model;
+    }
+    return;
+  }
+
+  model.row = layout->first_row;
+  for (model.offset = FirstOffsetNumber; model.offset <= layout->item_count; model.offset++) {
+    if (layout->items != NULL && layout->items[model.offset - 1] != AVQ_ITEM_ROW) continue;
+    rows->picked[rows->count++] = model;
+    model.row++;
+  }
+}
+
+static bool lock_picked(PageRows* rows, const LogicalPage* page, const PackedPage* packed,
+                        Snapshot snapshot) {
+  OffsetNumber offsets[MaxHeapTuplesPerPage];
+
+  for (int i = 0; i < rows->count; i++) offsets[i] = rows->picked[i].offset;
+  return packed_rows_lock(rows->rel, page, packed, offsets, rows->count, snapshot);
+}
+
+/* Gives up the page's lock. Returns false if the page must be read again. */
+static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection* selection,
+                        PackedPage* packed) {
+  if (selection->snapshot != NULL &&
+      !packed_rows_are_visible(rows->rel, page, selection->snapshot)) {
+    LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
+    return true;
+  }
+
+  PickedRow model = picked_under(selection, InvalidOffsetNumber);
+  if (selection->snapshot == NULL && page->state == PAGE_PACKED &&
+      block_cache_get(rows->rel, page->buffer) != NULL) {
+    HeapTupleData origin = origin_tuple(rows->rel, page->buffer);
+
+    model.verdict = HeapTupleSatisfiesVacuum(&origin, selection->oldest_xmin, page->buffer);
+  }
+
+  BlockPart part = model.verdict == HEAPTUPLE_DEAD ? LOAD_LAYOUT : rows->block_part;
+  OpenResult result = packed_page_open(packed, rows->rel, page, part);
+  if (result != OPEN_DONE) return result == OPEN_SKIPPED;
+
+  block_hold(&rows->hold, rows->context, packed->block);
+  rows->origin = packed->origin;
+  rows->layout = packed->layout;
+  rows->item_count = packed->layout.item_count;
+  pick_packed_rows(rows, selection, model);
+  return !selection->lock_rows || lock_picked(rows, page, packed, selection->snapshot);
+}
+
+static void read_page(PageRows* rows, BlockNumber logical, const Selection* selection) {
+  PackedPage packed = {.strategy = rows->strategy};
+  bool done = false;
+
+  while (!done) {
+    CHECK_FOR_INTERRUPTS();
+
+    LogicalPage page = logical_page_lock(rows->rel, logical, rows->strategy);
+    check_snapshot_age(rows->rel, &page, selection->snapshot);
+    rows->logical = logical;
+    rows->physical = page.physical;
+    rows->packed = page.state == PAGE_PACKED || page.state == PAGE_DAMAGED;
+    rows->count = rows->dead_items = rows->item_count = 0;
+
+    if (rows->packed) {
+      done = read_packed(rows, &page, selection, &packed);
+      logical_page_unpin(&page);
+    } else {
+      if (page.state == PAGE_LOOSE) read_loose(rows, &page, selection);
+      logical_page_unlock(&page);
+      done = true;
+    }
+  }
+}
+
+void page_rows_read_visible(PageRows* rows, BlockNumber logical, Snapshot snapshot,
+                            bool lock_rows) {
+  read_page(rows, logical, &(Selection){.snapshot = snapshot, .lock_rows = lock_rows});
+}
+
+void page_rows_read_chains(PageRows* rows, BlockNumber logical, Snapshot snapshot,
+                           const OffsetNumber* roots, int root_count) {
+  Selection selection = {
+      .snapshot = snapshot, .lock_rows = true, .roots = roots, .root_count = root_count};
+
+  read_page(rows, logical, &selection);
+}
+
+void page_rows_read_all(PageRows* rows, BlockNumber logical, TransactionId oldest_xmin) {
+  read_page(rows, logical, &(Selection){.oldest_xmin = oldest_xmin});
+}
+
+HeapTupleHeader page_rows_header(PageRows* rows, int index) {
+  return rows->packed ? &rows->origin.header : page_rows_loose_tuple(rows, index).t_data;
+}
+
+HeapTuple page_rows_form(PageRows* rows, int index) {
+  if (!rows->packed) {
+    HeapTupleData stored = page_rows_loose_tuple(rows, index);
+
+    return heap_copytuple(&stored);
+  }
+
+  HeapTuple tuple = block_hold_form_tuple(rows->hold, RelationGetDescr(rows->rel),
+                                          rows->picked[index].row, &rows->origin);
+  ItemPointerSet(&tuple->t_self, rows->physical, rows->picked[index].offset);
+  tuple->t_data->t_ctid = tuple->t_self;
+  tuple->t_tableOid = RelationGetRelid(rows->rel);
+  return tuple;
+}
+
+int page_rows_find(const PageRows* rows, OffsetNumber offset) {
+  int low = 0;
+  int high = rows->count;
+
+  while (low < high) {
+    int middle = (low + high) / 2;
+
+    if (rows->picked[middle].offset < offset)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low < rows->count && rows->picked[low].offset == offset ? low : -1;
+}
+
+void page_rows_roots(PageRows* rows, OffsetNumber* roots) {
+  if (rows->count == 0) return;
+  if (!rows->packed) {
+    heap_get_root_tuples(rows->copy.data, roots);
+    return;
+  }
+
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= rows->item_count; offset++)
+    roots[offset - 1] = offset;
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= rows->item_count; offset++) {
+    uint16 target = layout_item(&rows->layout, offset);
+
+    if (layout_item(&rows->layout, target) == AVQ_ITEM_ROW) roots[target - 1] = offset;
+  }
+}

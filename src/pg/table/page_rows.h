@@ -1,0 +1,87 @@
+/*
+ * The rows of one logical page that a reader has picked, loose or packed. They are a private copy:
+ * no buffer stays pinned, so readers never hold VACUUM up, and replay cannot change them.
+ */
+#ifndef AVQ_PAGE_ROWS_H
+#define AVQ_PAGE_ROWS_H
+
+#include "access/heapam.h"
+
+#include "pg/storage/packed_page.h"
+#include "pg/table/slot.h"
+
+typedef struct PickedRow {
+  OffsetNumber offset;
+  uint8 verdict; /* an HTSV_Result, after page_rows_read_all */
+  uint32 row;    /* within the block, if packed */
+  /* What a dirty snapshot reported of this row. */
+  TransactionId dirty_xmin;
+  TransactionId dirty_xmax;
+} PickedRow;
+
+typedef struct PageRows {
+  Relation rel;
+  MemoryContext context;
+  BufferAccessStrategy strategy;
+  BlockPart block_part; /* how much of a block to load on meeting it */
+
+  BlockNumber logical;
+  BlockNumber physical;
+  bool packed;
+  OffsetNumber item_count;
+  int dead_items; /* after page_rows_read_all */
+  int count;
+  PickedRow picked[MaxHeapTuplesPerPage];
+
+  BlockHold* hold;
+  BlockOrigin origin;
+  AvqPageLayout layout;
+  PGAlignedBlock copy;
+} PageRows;
+
+void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part);
+/* Forgets the rows and lets go of their block. More may be read afterwards. */
+void page_rows_release(PageRows* rows);
+
+/* Picks the rows that the snapshot sees; with `lock_rows`, under predicate locks. */
+void page_rows_read_visible(PageRows* rows, BlockNumber logical, Snapshot snapshot, bool lock_rows);
+/* Picks the visible versions of the rows that index entries name. */
+void page_rows_read_chains(PageRows* rows, BlockNumber logical, Snapshot snapshot,
+                           const OffsetNumber* roots, int root_count);
+/* Picks every row, with VACUUM's verdict on it. Dead packed rows cannot be stored or formed. */
+void page_rows_read_all(PageRows* rows, BlockNumber logical, TransactionId oldest_xmin);
+
+static inline ItemPointerData page_rows_tid(const PageRows* rows, int index) {
+  ItemPointerData tid;
+
+  ItemPointerSet(&tid, rows->logical, rows->picked[index].offset);
+  return tid;
+}
+
+static inline HeapTupleData page_rows_loose_tuple(PageRows* rows, int index) {
+  return heap_page_tuple(rows->rel, rows->copy.data, rows->physical, rows->picked[index].offset);
+}
+
+static inline void page_rows_store(PageRows* rows, int index, TupleTableSlot* slot) {
+  ItemPointerData tid = page_rows_tid(rows, index);
+
+  if (rows->packed) {
+    slot->tts_tableOid = RelationGetRelid(rows->rel);
+    slot_store_packed(slot, rows->hold->block, rows->picked[index].row, &rows->origin, &tid);
+  } else {
+    HeapTupleData tuple = page_rows_loose_tuple(rows, index);
+
+    slot_store_copy(slot, &tuple, &tid);
+  }
+}
+
+/* The row's visibility fields: its own, or its block's. */
+HeapTupleHeader page_rows_header(PageRows* rows, int index);
+/* A new copy of the row, whose t_self is physical. */
+HeapTuple page_rows_form(PageRows* rows, int index);
+/* The index of the row at `offset`, or -1. Not for page_rows_read_chains. */
+int page_rows_find(const PageRows* rows, OffsetNumber offset);
+/* Sets roots[offset - 1], for each row, to the offset by which indexes know it. */
+void page_rows_roots(PageRows* rows, OffsetNumber* roots);
+
+#endif

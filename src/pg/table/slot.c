@@ -1,0 +1,214 @@
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "port/pg_bitutils.h"
+
+#include "pg/core_call.h"
+#include "pg/table/slot.h"
+
+typedef struct RowSlot {
+  /* First, so that the server's own code can deform `heap.tuple`. */
+  HeapTupleTableSlot heap;
+
+  /* Reused for each tuple that is copied in. */
+  HeapTupleHeader scratch;
+  uint32 scratch_size;
+
+  bool packed;
+  uint32 row;
+  BlockOrigin origin;
+  BlockHold* hold;
+} RowSlot;
+
+static void drop_tuple(RowSlot* slot) {
+  if (TTS_SHOULDFREE(&slot->heap.base)) heap_freetuple(slot->heap.tuple);
+  slot->heap.base.tts_flags &= ~TTS_FLAG_SHOULDFREE;
+  slot->heap.tuple = NULL;
+}
+
+static void own_tuple(RowSlot* slot, HeapTuple tuple) {
+  slot->heap.tuple = tuple;
+  slot->heap.base.tts_flags |= TTS_FLAG_SHOULDFREE;
+}
+
+static void start_row(RowSlot* slot, bool packed, const ItemPointerData* tid) {
+  drop_tuple(slot);
+  slot->packed = packed;
+  slot->heap.off = 0;
+  slot->heap.base.tts_nvalid = 0;
+  slot->heap.base.tts_flags &= ~TTS_FLAG_EMPTY;
+  slot->heap.base.tts_tid = *tid;
+}
+
+static void row_slot_init(TupleTableSlot* base) {}
+
+static void row_slot_clear(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+  ItemPointerData nowhere;
+
+  ItemPointerSetInvalid(&nowhere);
+  start_row(slot, false, &nowhere);
+  base->tts_flags |= TTS_FLAG_EMPTY;
+  block_hold_release(&slot->hold);
+}
+
+static void row_slot_release(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (slot->scratch != NULL) pfree(slot->scratch);
+  block_hold_release(&slot->hold);
+}
+
+static void row_slot_getsomeattrs(TupleTableSlot* base, int count) {
+  RowSlot* slot = (RowSlot*)base;
+  uint32 filled;
+
+  if (!slot->packed) {
+    TTSOpsHeapTuple.getsomeattrs(base, count);
+    return;
+  }
+  core_check(avq_cursor_read(block_hold_cursor(slot->hold), slot->row, base->tts_nvalid, count,
+                             base->tts_values, base->tts_isnull, &filled));
+  base->tts_nvalid = (AttrNumber)Max(filled, (uint32)base->tts_nvalid);
+}
+
+static HeapTuple form_tuple(RowSlot* slot) {
+  TupleTableSlot* base = &slot->heap.base;
+  TupleDesc desc = base->tts_tupleDescriptor;
+  HeapTuple tuple = slot->packed ? block_hold_form_tuple(slot->hold, desc, slot->row, &slot->origin)
+                                 : heap_form_tuple(desc, base->tts_values, base->tts_isnull);
+
+  tuple->t_self = tuple->t_data->t_ctid = base->tts_tid;
+  tuple->t_tableOid = base->tts_tableOid;
+  return tuple;
+}
+
+static HeapTuple row_slot_get_heap_tuple(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (slot->heap.tuple == NULL) {
+    MemoryContext caller = MemoryContextSwitchTo(base->tts_mcxt);
+
+    own_tuple(slot, form_tuple(slot));
+    MemoryContextSwitchTo(caller);
+    /* Loose values belong to someone else, so from now on they come from the tuple. */
+    if (!slot->packed) {
+      base->tts_nvalid = 0;
+      slot->heap.off = 0;
+    }
+  }
+  return slot->heap.tuple;
+}
+
+static void row_slot_materialize(TupleTableSlot* base) {
+  if (!((RowSlot*)base)->packed) row_slot_get_heap_tuple(base);
+}
+
+static Datum row_slot_getsysattr(TupleTableSlot* base, int attnum, bool* isnull) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (!slot->packed && slot->heap.tuple == NULL) {
+    ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg("cannot retrieve a system column in this context"));
+  }
+  return heap_getsysattr(row_slot_get_heap_tuple(base), attnum, base->tts_tupleDescriptor, isnull);
+}
+
+static void row_slot_copyslot(TupleTableSlot* base, TupleTableSlot* source) {
+  RowSlot* slot = (RowSlot*)base;
+  MemoryContext caller = MemoryContextSwitchTo(base->tts_mcxt);
+  HeapTuple tuple = ExecCopySlotHeapTuple(source);
+
+  MemoryContextSwitchTo(caller);
+  start_row(slot, false, &source->tts_tid);
+  own_tuple(slot, tuple);
+}
+
+static HeapTuple row_slot_copy_heap_tuple(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+
+  return slot->heap.tuple != NULL ? heap_copytuple(slot->heap.tuple) : form_tuple(slot);
+}
+
+static MinimalTuple row_slot_copy_minimal_tuple(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (slot->heap.tuple != NULL) return minimal_tuple_from_heap_tuple(slot->heap.tuple);
+  slot_getallattrs(base);
+  return heap_form_minimal_tuple(base->tts_tupleDescriptor, base->tts_values, base->tts_isnull);
+}
+
+const TupleTableSlotOps row_slot_ops = {
+    .base_slot_size = sizeof(RowSlot),
+    .init = row_slot_init,
+    .release = row_slot_release,
+    .clear = row_slot_clear,
+    .getsomeattrs = row_slot_getsomeattrs,
+    .getsysattr = row_slot_getsysattr,
+    .materialize = row_slot_materialize,
+    .copyslot = row_slot_copyslot,
+    .get_heap_tuple = row_slot_get_heap_tuple,
+    .copy_heap_tuple = row_slot_copy_heap_tuple,
+    .copy_minimal_tuple = row_slot_copy_minimal_tuple,
+};
+
+static void store_in_other_slot(TupleTableSlot* slot, HeapTuple owned, const ItemPointerData* tid) {
+  owned->t_self = *tid;
+  ExecForceStoreHeapTuple(owned, slot, true);
+  slot->tts_tid = *tid;
+}
+
+void slot_store_copy(TupleTableSlot* base, HeapTuple tuple, const ItemPointerData* tid) {
+  RowSlot* slot = (RowSlot*)base;
+
+  base->tts_tableOid = tuple->t_tableOid;
+  if (unlikely(base->tts_ops != &row_slot_ops)) {
+    MemoryContext caller = MemoryContextSwitchTo(base->tts_mcxt);
+
+    store_in_other_slot(base, heap_copytuple(tuple), tid);
+    MemoryContextSwitchTo(caller);
+    return;
+  }
+
+  start_row(slot, false, tid);
+  if (tuple->t_len > slot->scratch_size) {
+    uint32 size = pg_nextpower2_32(tuple->t_len);
+
+    slot->scratch = slot->scratch == NULL ? MemoryContextAlloc(base->tts_mcxt, size)
+                                          : repalloc(slot->scratch, size);
+    slot->scratch_size = size;
+  }
+  slot->heap.tupdata =
+      (HeapTupleData){.t_len = tuple->t_len,
+                      .t_self = *tid,
+                      .t_tableOid = tuple->t_tableOid,
+                      .t_data = memcpy(slot->scratch, tuple->t_data, tuple->t_len)};
+  slot->heap.tuple = &slot->heap.tupdata;
+}
+
+static void form_in_other_slot(TupleTableSlot* slot, CachedBlock* block, uint32 row,
+                               const BlockOrigin* origin, const ItemPointerData* tid) {
+  MemoryContext caller = MemoryContextSwitchTo(slot->tts_mcxt);
+  BlockHold* hold = NULL;
+
+  block_hold(&hold, slot->tts_mcxt, block);
+  store_in_other_slot(slot, block_hold_form_tuple(hold, slot->tts_tupleDescriptor, row, origin),
+                      tid);
+  block_hold_release(&hold);
+  MemoryContextSwitchTo(caller);
+}
+
+void slot_store_packed(TupleTableSlot* base, CachedBlock* block, uint32 row,
+                       const BlockOrigin* origin, const ItemPointerData* tid) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (unlikely(base->tts_ops != &row_slot_ops)) {
+    form_in_other_slot(base, block, row, origin, tid);
+    return;
+  }
+  if (slot->hold == NULL || slot->hold->block != block)
+    block_hold(&slot->hold, base->tts_mcxt, block);
+  start_row(slot, true, tid);
+  slot->row = row;
+  slot->origin = *origin;
+}

@@ -1,0 +1,138 @@
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "executor/executor.h"
+#include "nodes/nodeFuncs.h"
+#include "storage/bufmgr.h"
+#include "tcop/pquery.h"
+#include "tcop/utility.h"
+
+#include "pg/settings.h"
+#include "pg/table/bulk.h"
+#include "pg/table/handler.h"
+#include "pg/table/statement.h"
+#include "pg/vacuum/eager.h"
+
+static ExecutorStart_hook_type next_start = NULL;
+static ExecutorRun_hook_type next_run = NULL;
+static ProcessUtility_hook_type next_utility = NULL;
+
+/* The innermost statement that the executor is running, if our hook saw it start. */
+static QueryDesc* running = NULL;
+static bool running_is_plain_insert = false;
+
+static bool checks_view(const ModifyTable* insert) {
+  ListCell* per_table;
+  ListCell* cell;
+
+  foreach (per_table, insert->withCheckOptionLists) {
+    foreach (cell, lfirst(per_table))
+      if (lfirst_node(WithCheckOption, cell)->kind == WCO_VIEW_CHECK) return true;
+  }
+  return false;
+}
+
+static bool is_plain_insert(const PlannedStmt* statement) {
+  ListCell* cell;
+
+  if (statement->commandType != CMD_INSERT || statement->hasReturning ||
+      !IsA(statement->planTree, ModifyTable))
+    return false;
+
+  /* Another writer in a WITH clause could insert, and return, rows of its own. */
+  foreach (cell, statement->subplans) {
+    const Plan* plan = lfirst(cell);
+
+    if (plan != NULL && IsA(plan, ModifyTable) &&
+        ((const ModifyTable*)plan)->operation != CMD_DELETE)
+      return false;
+  }
+
+  const Plan* source = outerPlan(statement->planTree);
+  bool one_row = IsA(source, Result) && outerPlan(source) == NULL;
+  return !one_row && !checks_view((const ModifyTable*)statement->planTree);
+}
+
+/* ModifyTable calls us in its query's memory context, which tells it from any other caller. */
+bool statement_is_plain_insert(void) {
+  if (running != NULL)
+    return running_is_plain_insert && CurrentMemoryContext == running->estate->es_query_cxt;
+
+  /* Routing a row to a partition may have loaded this library in the middle of the statement. */
+  return ActivePortal != NULL && list_length(ActivePortal->stmts) == 1 &&
+         MemoryContextGetParent(CurrentMemoryContext) == ActivePortal->portalContext &&
+         is_plain_insert(linitial_node(PlannedStmt, ActivePortal->stmts));
+}
+
+/* A bitmap scan would prefetch logical pages as if they were physical, and fail past the file. */
+static bool stop_prefetching(PlanState* node, void* found) {
+  if (IsA(node, BitmapHeapScanState) && is_avq_table(((ScanState*)node)->ss_currentRelation)) {
+    ((BitmapHeapScanState*)node)->prefetch_maximum = 0;
+    *(bool*)found = true;
+  }
+  return planstate_tree_walker(node, stop_prefetching, found);
+}
+
+static void on_executor_start(QueryDesc* query, int flags) {
+  if (!(flags & EXEC_FLAG_EXPLAIN_ONLY) && !IsInParallelMode()) {
+    /* Workers cannot see our buffers. */
+    if (query->plannedstmt->parallelModeNeeded) bulk_flush_from(FirstCommandId);
+    if (settings.debug_pack_eagerly) eager_pack_tables(query->plannedstmt->rtable);
+  }
+  (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
+}
+
+static bool may_recheck_rows(const PlannedStmt* statement) {
+  return statement->commandType != CMD_SELECT || statement->rowMarks != NIL ||
+         statement->hasModifyingCTE;
+}
+
+static void on_executor_run(QueryDesc* query, ScanDirection direction, uint64 count, bool once) {
+  QueryDesc* outer = running;
+  bool outer_is_plain_insert = running_is_plain_insert;
+  bool plain_insert = is_plain_insert(query->plannedstmt);
+  int io_concurrency = effective_io_concurrency;
+  bool has_bitmap_scan = false;
+
+  if (!query->already_executed) stop_prefetching(query->planstate, &has_bitmap_scan);
+  /* Rechecking a concurrently updated row starts a copy of the plan, which no hook sees. */
+  bool hides_prefetching = has_bitmap_scan && may_recheck_rows(query->plannedstmt);
+  if (hides_prefetching) effective_io_concurrency = 0;
+
+  running = query;
+  running_is_plain_insert = plain_insert;
+  PG_TRY();
+  { (next_run != NULL ? next_run : standard_ExecutorRun)(query, direction, count, once); }
+  PG_FINALLY();
+  {
+    running = outer;
+    running_is_plain_insert = outer_is_plain_insert;
+    if (hides_prefetching && effective_io_concurrency == 0)
+      effective_io_concurrency = io_concurrency;
+  }
+  PG_END_TRY();
+
+  if (plain_insert) bulk_flush_from(query->estate->es_output_cid);
+}
+
+static void on_utility(PlannedStmt* statement, const char* text, bool read_only_tree,
+                       ProcessUtilityContext context, ParamListInfo params,
+                       QueryEnvironment* environment, DestReceiver* destination,
+                       QueryCompletion* completion) {
+  /* No buffer may outlive a change to its table. A failed transaction has dropped its own. */
+  if (IsTransactionState()) bulk_flush_from(FirstCommandId);
+
+  bool is_copy = IsA(statement->utilityStmt, CopyStmt);
+  (next_utility != NULL ? next_utility : standard_ProcessUtility)(
+      statement, text, read_only_tree, context, params, environment, destination, completion);
+  if (is_copy) bulk_flush_from(FirstCommandId);
+}
+
+void statement_install_hooks(void) {
+  next_start = ExecutorStart_hook;
+  ExecutorStart_hook = on_executor_start;
+  next_run = ExecutorRun_hook;
+  ExecutorRun_hook = on_executor_run;
+  next_utility = ProcessUtility_hook;
+  ProcessUtility_hook = on_utility;
+}

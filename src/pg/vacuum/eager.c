@@ -1,0 +1,64 @@
+#include "postgres.h"
+
+#include "access/heapam.h"
+#include "access/xlog.h"
+#include "storage/lmgr.h"
+#include "storage/procarray.h"
+#include "utils/snapmgr.h"
+
+#include "pg/storage/logical_page.h"
+#include "pg/table/handler.h"
+#include "pg/vacuum/eager.h"
+#include "pg/vacuum/pack.h"
+
+/* Collapsing HOT chains needs no index vacuum, and lets updated pages be packed again. */
+static void prune_pages(Relation rel) {
+  BlockNumber end = meta_counts(rel).logical_end;
+  MapReader reader;
+
+  map_reader_start(&reader, rel, MAP_FORWARD);
+  for (BlockNumber logical = 0; logical < end; logical++) {
+    if (!entry_is_loose(map_reader_get(&reader, logical))) continue;
+
+    LogicalPage page = logical_page_lock(rel, logical, NULL);
+    if (page.state != PAGE_LOOSE) {
+      logical_page_unlock(&page);
+      continue;
+    }
+    LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
+    if (ConditionalLockBufferForCleanup(page.buffer)) {
+      int newly_dead;
+
+      heap_page_prune(rel, page.buffer, InvalidTransactionId, GlobalVisTestFor(rel),
+                      InvalidTransactionId, 0, &newly_dead, NULL);
+      LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
+    }
+    logical_page_unpin(&page);
+  }
+}
+
+static void pack_if_unclaimed(Relation rel) {
+  if (!is_avq_table(rel) || RELATION_IS_OTHER_TEMP(rel) ||
+      !ConditionalLockRelation(rel, ShareUpdateExclusiveLock))
+    return;
+
+  TransactionId oldest_xmin = GetOldestNonRemovableTransactionId(rel);
+  prune_pages(rel);
+  pack_table(rel, oldest_xmin, NULL, NULL);
+  UnlockRelation(rel, ShareUpdateExclusiveLock);
+}
+
+void eager_pack_tables(List* range_table) {
+  ListCell* cell;
+
+  if (RecoveryInProgress()) return;
+  foreach (cell, range_table) {
+    const RangeTblEntry* entry = lfirst(cell);
+
+    if (entry->rtekind != RTE_RELATION) continue;
+
+    Relation rel = relation_open(entry->relid, NoLock);
+    pack_if_unclaimed(rel);
+    relation_close(rel, NoLock);
+  }
+}

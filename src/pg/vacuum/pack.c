@@ -1,0 +1,212 @@
+#include "postgres.h"
+
+#include "commands/vacuum.h"
+#include "storage/freespace.h"
+
+#include "pg/storage/block_write.h"
+#include "pg/storage/damage.h"
+#include "pg/storage/numbering.h"
+#include "pg/storage/packed_page.h"
+#include "pg/vacuum/freeze.h"
+#include "pg/vacuum/loose_page.h"
+#include "pg/vacuum/pack.h"
+
+/* A block is stale once one page in so many has left it, and small below this share of any limit.
+ */
+enum { STALE_SHARE = 16, SMALL_SHARE = 4 };
+
+typedef struct PageSource {
+  MapEntry entry;
+  uint32 first_row;
+} PageSource;
+
+typedef struct Packer {
+  Relation rel;
+  TransactionId oldest_xmin;
+  Survey* survey;
+  FreePages* free_pages;
+  BufferAccessStrategy strategy;
+  const PageSet* keep_loose;
+
+  RowBatch batch;
+  PageSource* sources; /* for each page of the batch */
+  TransactionId newest_xmin;
+  BlockHold* hold;
+  PackResult result;
+} Packer;
+
+static bool is_stale(const SurveyedBlock* block) {
+  return (block->logical_count - block->live_pages) * STALE_SHARE >= block->logical_count;
+}
+
+static bool is_small(const SurveyedBlock* block) {
+  return block->row_count < row_batch_max_rows((int)block->column_count) / SMALL_SHARE &&
+         block->logical_count < MAX_BATCH_BYTES / BLCKSZ / SMALL_SHARE;
+}
+
+static SurveyedBlock* block_to_recode(const Packer* packer, MapEntry entry) {
+  if (packer->survey == NULL) return NULL;
+
+  SurveyedBlock* block = survey_block(packer->survey, entry_page(entry));
+  return block != NULL && block->frozen && (is_stale(block) || is_small(block)) ? block : NULL;
+}
+
+static void gather_loose(Packer* packer, BlockNumber logical) {
+  Relation rel = packer->rel;
+  LogicalPage page = logical_page_lock(rel, logical, packer->strategy);
+  LooseContents contents;
+
+  if (page.state != PAGE_LOOSE) damage_in_map(rel, page.physical);
+  loose_page_examine(rel, &page, packer->oldest_xmin, &contents);
+  if (contents.packability == PACK_NOW && packer->keep_loose != NULL &&
+      page_set_contains(packer->keep_loose, logical))
+    contents.packability = PACK_LATER;
+
+  if (contents.packability == PACK_NOW) {
+    packer->sources[packer->batch.page_count] = (PageSource){page.physical, packer->batch.count};
+    loose_page_copy(rel, &page, &contents, &packer->batch);
+    if (TransactionIdFollows(contents.newest_xmin, packer->newest_xmin))
+      packer->newest_xmin = contents.newest_xmin;
+    logical_page_unlock(&page);
+    return;
+  }
+
+  Size room = PageGetHeapFreeSpace(BufferGetPage(page.buffer));
+  LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
+  bool released = contents.packability == PACK_NEEDLESS &&
+                  numbering_release_if_empty(rel, logical, page.buffer);
+  logical_page_unpin(&page);
+
+  if (released)
+    free_pages_add(rel, packer->free_pages, page.physical);
+  else if (packer->survey != NULL)
+    RecordPageWithFreeSpace(rel, page.physical, room);
+  if (contents.packability == PACK_LATER) packer->result.waiting_rows += contents.row_count;
+}
+
+static void gather_packed(Packer* packer, BlockNumber logical) {
+  PackedPage packed = {.strategy = packer->strategy};
+  uint16 items[MaxHeapTuplesPerPage];
+
+  if (!packed_page_read(&packed, packer->rel, logical, LOAD_WHOLE_BLOCK)) return;
+  block_hold(&packer->hold, CurrentMemoryContext, packed.block);
+  packer->sources[packer->batch.page_count] =
+      (PageSource){entry_for_block(packed.block->head_page), packer->batch.count};
+
+  for (uint32 i = 0; i < packed.layout.row_count; i++) {
+    HeapTuple tuple = block_hold_form_tuple(packer->hold, RelationGetDescr(packer->rel),
+                                            packed.layout.first_row + i, &packed.origin);
+
+    row_batch_add(&packer->batch, tuple);
+    heap_freetuple(tuple);
+  }
+  for (int i = 0; i < packed.layout.item_count; i++) items[i] = layout_item(&packed.layout, i + 1);
+  row_batch_add_page(&packer->batch, logical, items, packed.layout.item_count);
+}
+
+/* The number of the batch's pages from `first` on that follow each other in the same source. */
+static uint32 run_length(const Packer* packer, uint32 first) {
+  const BlockNumber* logical = packer->batch.logical_pages;
+  uint32 end = first + 1;
+
+  while (end < packer->batch.page_count && logical[end] == logical[end - 1] + 1 &&
+         packer->sources[end].entry == packer->sources[first].entry)
+    end++;
+  return end - first;
+}
+
+static uint32 flip_recoded_run(Packer* packer, uint32 first, uint32 count, BlockNumber head) {
+  MapEntry old = packer->sources[first].entry;
+  SurveyedBlock* block = survey_block(packer->survey, entry_page(old));
+  uint32 flipped = map_replace_run(packer->rel, packer->batch.logical_pages[first], count, old,
+                                   entry_for_block(head));
+
+  /* Pages that were not flipped have been thawed, so they have left the old block too. */
+  block->live_pages -= count;
+  if (block->live_pages == 0) {
+    block_free(packer->rel, block->head, packer->free_pages);
+    block->frozen = false;
+  }
+  packer->result.recoded_pages += flipped;
+  return flipped;
+}
+
+static uint32 flip_pages(Packer* packer, BlockNumber head) {
+  uint32 flipped = 0;
+
+  for (uint32 index = 0; index < packer->batch.page_count;) {
+    const PageSource* source = &packer->sources[index];
+    uint32 count = run_length(packer, index);
+
+    vacuum_delay_point();
+    if (entry_is_packed(source->entry)) {
+      flipped += flip_recoded_run(packer, index, count, head);
+    } else if (loose_page_flip(packer->rel, &packer->batch, index, source->first_row, head,
+                               packer->free_pages, packer->strategy)) {
+      flipped++;
+      packer->result.packed_pages++;
+    } else {
+      packer->result.waiting_rows += packer->batch.pages[index].item_count;
+    }
+    index += count;
+  }
+  return flipped;
+}
+
+/* True of a small block that found nothing to merge with. */
+static bool batch_gains_nothing(const Packer* packer) {
+  MapEntry only = packer->sources[0].entry;
+
+  for (uint32 i = 1; i < packer->batch.page_count; i++)
+    if (packer->sources[i].entry != only) return false;
+  return entry_is_packed(only) && !is_stale(survey_block(packer->survey, entry_page(only)));
+}
+
+static void write_batch(Packer* packer) {
+  if (packer->batch.page_count > 0 && !batch_gains_nothing(packer)) {
+    BlockNumber head = block_write_pages(packer->rel, &packer->batch, packer->free_pages);
+
+    freeze_warn_standbys(packer->rel, packer->newest_xmin);
+    if (flip_pages(packer, head) > 0)
+      packer->result.blocks_written++;
+    else
+      block_free(packer->rel, head, packer->free_pages);
+  }
+  row_batch_clear(&packer->batch);
+  packer->newest_xmin = FrozenTransactionId;
+}
+
+PackResult pack_table(Relation rel, TransactionId oldest_xmin, Survey* survey,
+                      const PageSet* keep_loose) {
+  Packer packer = {.rel = rel,
+                   .oldest_xmin = oldest_xmin,
+                   .survey = survey,
+                   .free_pages = survey != NULL ? survey->free_pages : NULL,
+                   .strategy = survey != NULL ? survey->strategy : NULL,
+                   .keep_loose = keep_loose,
+                   .sources = palloc(MAX_BATCH_PAGES * sizeof(PageSource)),
+                   .newest_xmin = FrozenTransactionId};
+  BlockNumber end = meta_counts(rel).logical_end;
+  MapReader reader;
+
+  row_batch_init(&packer.batch, CurrentMemoryContext, RelationGetDescr(rel));
+  map_reader_start(&reader, rel, MAP_FORWARD);
+  for (BlockNumber logical = 0; logical < end; logical++) {
+    MapEntry entry = map_reader_get(&reader, logical);
+
+    if (entry == MAP_UNUSED || (entry_is_packed(entry) && block_to_recode(&packer, entry) == NULL))
+      continue;
+    vacuum_delay_point();
+    if (entry_is_packed(entry))
+      gather_packed(&packer, logical);
+    else
+      gather_loose(&packer, logical);
+    if (!row_batch_has_room(&packer.batch, true)) write_batch(&packer);
+  }
+  write_batch(&packer);
+
+  block_hold_release(&packer.hold);
+  row_batch_free(&packer.batch);
+  pfree(packer.sources);
+  return packer.result;
+}

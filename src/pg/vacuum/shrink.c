@@ -1,0 +1,153 @@
+#include "postgres.h"
+
+#include "catalog/storage.h"
+#include "commands/vacuum.h"
+#include "miscadmin.h"
+#include "storage/latch.h"
+#include "storage/lmgr.h"
+#include "utils/snapmgr.h"
+#include "utils/wait_event.h"
+
+#include "pg/storage/block_cache.h"
+#include "pg/storage/block_write.h"
+#include "pg/storage/crash_point.h"
+#include "pg/storage/damage.h"
+#include "pg/vacuum/shrink.h"
+
+/* Truncating locks everyone out, so it has to gain this many pages, or this share of them. */
+enum { WORTHWHILE_PAGES = 1000, WORTHWHILE_SHARE = 32 };
+enum { LOCK_ATTEMPTS = 100, LOCK_WAIT_MS = 50, PAGES_BETWEEN_WAITER_CHECKS = 1024 };
+
+static uint32 worthwhile_gain(uint32 pages) {
+  return Max(Min(WORTHWHILE_PAGES, pages / WORTHWHILE_SHARE), 1);
+}
+
+static CachedBlock* load_block(Survey* survey, BlockNumber head) {
+  Buffer buffer = ReadBuffer(survey->rel, head);
+
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  CachedBlock* block = block_cache_get(survey->rel, buffer);
+  UnlockReleaseBuffer(buffer);
+
+  if (block != NULL && block_load_directory(survey->rel, block) &&
+      block_load_all(survey->rel, block, survey->strategy))
+    return block;
+  damage_in_block(survey->rel, head, "it cannot be read whole", true);
+  return NULL;
+}
+
+/* Returns the block at its new place, or NULL if it is damaged. */
+static SurveyedBlock* move_block(Survey* survey, SurveyedBlock* old, FreePages* destination) {
+  CachedBlock* block = load_block(survey, old->head);
+  uint32 live_pages = 0;
+
+  if (block == NULL) return NULL;
+
+  BlockNumber head = block_write_copy(survey->rel, block, destination);
+  const PageRun* runs = block_runs(block);
+  for (uint32 i = 0; i < block->head->run_count; i++) {
+    live_pages += map_replace_run(survey->rel, block->head->first_logical + runs[i].start,
+                                  runs[i].count, entry_for_block(old->head), entry_for_block(head));
+  }
+  block_free(survey->rel, old->head, survey->free_pages);
+  *old = (SurveyedBlock){.head = old->head};
+  survey_add_block(survey, head, live_pages);
+  return survey_block(survey, head);
+}
+
+static bool move_block_down(Survey* survey, SurveyedBlock* block, BlockNumber top_page) {
+  uint32 size = block->physical_pages;
+  uint32 room = free_pages_count_below(survey->free_pages, top_page, size);
+
+  /* With too little room, going by way of the file's end lets it reuse its own pages. */
+  if (room < size) {
+    if (room < worthwhile_gain(size)) return false;
+    block = move_block(survey, block, free_pages_create());
+  }
+  return block != NULL && move_block(survey, block, survey->free_pages) != NULL;
+}
+
+static bool vacate_page(Survey* survey, BlockNumber physical) {
+  Buffer buffer = ReadBuffer(survey->rel, physical);
+  Page page = BufferGetPage(buffer);
+
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  PageKind kind = page_kind(page);
+  uint64 id = page_stamp(page)->owner;
+  MapNode node = map_node_on(page);
+  UnlockReleaseBuffer(buffer);
+
+  if (kind == PAGE_MAP) return map_node_move_down(survey->rel, node, survey->free_pages);
+  if (kind != PAGE_BLOCK_HEAD && kind != PAGE_BLOCK_BODY) return false;
+
+  SurveyedBlock* block = survey_block_with_id(survey, id);
+  return block != NULL && block->frozen && move_block_down(survey, block, physical);
+}
+
+/* Returns the end of the pages that are in use. */
+static BlockNumber compact(Survey* survey, BlockNumber end) {
+  for (;;) {
+    while (free_pages_contains(survey->free_pages, end - 1)) end--;
+    vacuum_delay_point();
+    /* If others took the holes first, a block may have landed on its own pages again. */
+    if (!vacate_page(survey, end - 1) || !free_pages_contains(survey->free_pages, end - 1))
+      return end;
+  }
+}
+
+static bool lock_out_everyone(Relation rel) {
+  for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+    if (ConditionalLockRelation(rel, AccessExclusiveLock)) return true;
+    (void)WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, LOCK_WAIT_MS,
+                    WAIT_EVENT_VACUUM_TRUNCATE);
+    ResetLatch(MyLatch);
+    CHECK_FOR_INTERRUPTS();
+  }
+  return false;
+}
+
+static bool is_free(Survey* survey, MapReader* reverse, BlockNumber physical) {
+  if (map_reader_get(reverse, physical) != 0) return false;
+
+  Buffer buffer =
+      ReadBufferExtended(survey->rel, MAIN_FORKNUM, physical, RBM_NORMAL, survey->strategy);
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  bool empty = page_is_empty_heap(BufferGetPage(buffer));
+  UnlockReleaseBuffer(buffer);
+  return empty;
+}
+
+/* Pages may have been taken before we had the lock, so each is checked again. */
+static void truncate_down_to(Survey* survey, BlockNumber lowest_end) {
+  Relation rel = survey->rel;
+  BlockNumber old_end = RelationGetNumberOfBlocks(rel);
+  BlockNumber end = old_end;
+  MapReader reverse;
+
+  map_reader_start(&reverse, rel, MAP_REVERSE);
+  while (end > lowest_end && is_free(survey, &reverse, end - 1)) {
+    CHECK_FOR_INTERRUPTS();
+    if (--end % PAGES_BETWEEN_WAITER_CHECKS == 0 &&
+        LockHasWaitersRelation(rel, AccessExclusiveLock))
+      break;
+  }
+  if (end < old_end) RelationTruncate(rel, end);
+  crash_point("file-truncated");
+}
+
+void shrink_file(Survey* survey) {
+  Relation rel = survey->rel;
+  BlockNumber size = RelationGetNumberOfBlocks(rel);
+  uint32 wanted = worthwhile_gain(size);
+
+  /* As for a heap: a snapshot that is too old learns so only from pages that still exist. */
+  if (old_snapshot_threshold >= 0 ||
+      free_pages_count_below(survey->free_pages, size, wanted) < wanted)
+    return;
+
+  BlockNumber end = compact(survey, size);
+  if (RelationGetNumberOfBlocks(rel) - end >= wanted && lock_out_everyone(rel)) {
+    truncate_down_to(survey, end);
+    UnlockRelation(rel, AccessExclusiveLock);
+  }
+}
