@@ -1,5 +1,7 @@
 #include "postgres.h"
 
+#include <limits.h>
+
 #include "utils/guc.h"
 
 #include "core/avq_core.h"
@@ -28,7 +30,7 @@ static void define_test_settings(void) {
                              &settings.debug_crash_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
   DefineCustomIntVariable(
       "avq.debug_crash_skip", "How often the step in avq.debug_crash_at passes before the crash.",
-      NULL, &settings.debug_crash_skip, 0, 0, PG_INT32_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
+      NULL, &settings.debug_crash_skip, 0, 0, INT_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
 }
 
 void settings_define(void) {

@@ -12,8 +12,8 @@
 extern const TupleTableSlotOps row_slot_ops;
 
 /* Both take a slot of any kind. `tid` is logical. The row's bytes must be loaded. */
-void slot_store_copy(TupleTableSlot* slot, HeapTuple tuple, const ItemPointerData* tid);
-void slot_store_packed(TupleTableSlot* slot, CachedBlock* block, uint32 row,
+void slot_store_copy(TupleTableSlot* base, HeapTuple tuple, const ItemPointerData* tid);
+void slot_store_packed(TupleTableSlot* base, CachedBlock* block, uint32 row,
                        const BlockOrigin* origin, const ItemPointerData* tid);
 
 #endif
