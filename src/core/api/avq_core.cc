@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "core/api/handles.h"
+#include "core/base/row_array.h"
 #include "core/block/describe.h"
 #include "core/encode/block_encoder.h"
-#include "core/encode/row_array.h"
 #include "core/simd/kernels.h"
 
 using avq::Guarded;

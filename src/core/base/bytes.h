@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/base/error.h"
+#include "core/base/row_array.h"
 
 namespace avq {
 
@@ -55,7 +56,7 @@ class ByteWriter {
     Varint((static_cast<uint64_t>(value) << 1) ^ static_cast<uint64_t>(value >> 63));
   }
 
-  void Append(Bytes more) { bytes_.insert(bytes_.end(), more.begin(), more.end()); }
+  void Append(Bytes more) { std::copy(more.begin(), more.end(), Extend(more.size())); }
 
   // Adds zero bytes. The pointer to them is valid until the next write.
   uint8_t* Extend(size_t count) {
@@ -68,7 +69,7 @@ class ByteWriter {
   Bytes bytes() const { return bytes_; }
 
  private:
-  std::vector<uint8_t> bytes_;
+  RowArray<uint8_t> bytes_;
 };
 
 // Consumes stored bytes, and reports corruption instead of passing their end.

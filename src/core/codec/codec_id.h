@@ -28,6 +28,7 @@ enum class CodecId : uint8_t {
   kZstd = 15,
   kPrefixZstd = 16,
   kSymbols = 17,
+  kPlanesZstd = 18,
 };
 
 inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
@@ -35,10 +36,10 @@ inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
 // Null for a number that no codec has.
 inline const char* CodecName(uint32_t number) {
   constexpr const char* kNames[] = {
-      "constant", "range",   "decimal", "dictionary", "pairing",     "difference",
-      "phi",      "bitpack", "delta",   "runlength",  "sparse",      "avq",
-      "huffman",  "raw",     "prefix",  "zstd",       "prefix+zstd", "symbols"};
-  return number <= static_cast<uint32_t>(CodecId::kSymbols) ? kNames[number] : nullptr;
+      "constant", "range", "decimal",     "dictionary", "pairing",    "difference", "phi",
+      "bitpack",  "delta", "runlength",   "sparse",     "avq",        "huffman",    "raw",
+      "prefix",   "zstd",  "prefix+zstd", "symbols",    "planes+zstd"};
+  return number <= static_cast<uint32_t>(CodecId::kPlanesZstd) ? kNames[number] : nullptr;
 }
 
 }  // namespace avq

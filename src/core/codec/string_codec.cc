@@ -32,6 +32,13 @@ std::vector<Strings> SampleOf(StringVectors vectors) {
   return sample;
 }
 
+// Planes are decoded a whole vector at a time, which is too slow for one of many long strings.
+bool HasShortRecords(StringVectors vectors) {
+  constexpr size_t kMaxVectorBytes = size_t{512} * 1024;
+  return std::all_of(vectors.begin(), vectors.end(),
+                     [](Strings strings) { return TotalSize(strings) <= kMaxVectorBytes; });
+}
+
 void EncodeVectors(const VectorEncoder& encoder, StringVectors vectors, SegmentWriter& out) {
   for (const Strings strings : vectors) {
     encoder(strings, out.chunk());
@@ -72,8 +79,8 @@ uint8_t* StringVector::Allocate(size_t size) {
 
 std::span<const StringCodec* const> StringCodecs() {
   // From the fastest to decode to the slowest.
-  static constexpr std::array kCodecs{&kRawCodec, &kPrefixCodec, &kSymbolsCodec, &kZstdCodec,
-                                      &kPrefixZstdCodec};
+  static constexpr std::array kCodecs{&kRawCodec,  &kPrefixCodec,     &kSymbolsCodec,
+                                      &kZstdCodec, &kPrefixZstdCodec, &kPlanesZstdCodec};
   return kCodecs;
 }
 
@@ -122,6 +129,7 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
     if (policy.string_codec || total < codec->min_bytes) continue;
     if (codec != &kPrefixCodec && cost_of(best) <= static_cast<double>(min_saving)) break;
     if (codec == &kPrefixZstdCodec && !shares_prefixes) continue;
+    if (codec == &kPlanesZstdCodec && !HasShortRecords(vectors)) continue;
     Trial trial(*codec, vectors, sample);
     if (cost_of(trial) >= cost_of(best)) continue;
     shares_prefixes |= codec == &kPrefixCodec;

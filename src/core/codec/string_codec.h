@@ -59,6 +59,7 @@ extern const StringCodec kPrefixCodec;
 extern const StringCodec kSymbolsCodec;
 extern const StringCodec kZstdCodec;
 extern const StringCodec kPrefixZstdCodec;
+extern const StringCodec kPlanesZstdCodec;
 
 std::span<const StringCodec* const> StringCodecs();
 

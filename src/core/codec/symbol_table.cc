@@ -7,7 +7,7 @@ namespace {
 
 // A symbol is chained under as many of its first bytes as the longest of these that it has.
 constexpr std::array<uint32_t, 3> kKeySizes{8, 4, 2};
-constexpr uint32_t kChainBits = 14;
+constexpr uint32_t kChainBits = 15;
 constexpr size_t kMaxChain = 12;
 constexpr size_t kMaxCandidates = size_t{3} * kMaxSymbolCount;
 
@@ -52,12 +52,15 @@ void SymbolTable::Add(Bytes bytes) {
   symbols_.push_back(symbol);
 }
 
-uint32_t SymbolTable::Longest(const uint8_t* text, size_t size) const {
+inline uint32_t SymbolTable::Longest(const uint8_t* text, size_t size) const {
   const auto head = Load<uint64_t>(text);
   const auto tail = Load<uint64_t>(text + 8);
-  for (size_t tier = 0; tier < kKeySizes.size(); ++tier) {
-    for (uint32_t number = chains_[ChainOf(head, tier)]; number != 0;
-         number = symbols_[number].next) {
+  // Loading these together hides their latency behind the first mispredicted branch.
+  const std::array<uint32_t, 3> firsts{chains_[ChainOf(head, 0)], chains_[ChainOf(head, 1)],
+                                       chains_[ChainOf(head, 2)]};
+#pragma GCC unroll 3
+  for (const uint32_t first : firsts) {
+    for (uint32_t number = first; number != 0; number = symbols_[number].next) {
       const Symbol& symbol = symbols_[number];
       const uint64_t mismatch =
           ((head & kSizeMasks[symbol.size][0]) ^ Load<uint64_t>(symbol.bytes.data())) |
@@ -77,8 +80,11 @@ void SymbolTable::Parse(Bytes text, std::vector<uint32_t>& out) const {
     const size_t size = std::min(text.size(), kPiece);
     std::memcpy(piece.data(), text.data(), size);
     std::memset(&piece[size], 0, kMaxSymbolSize);
-    for (size_t at = 0; at < size; at += symbols_[out.back()].size)
-      out.push_back(Longest(&piece[at], size - at));
+    for (size_t at = 0; at < size;) {
+      const uint32_t symbol = Longest(&piece[at], size - at);
+      out.push_back(symbol);
+      at += symbols_[symbol].size;
+    }
     text = text.subspan(size);
   }
 }

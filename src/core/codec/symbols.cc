@@ -12,11 +12,14 @@ namespace {
 // The decode table has the width of a symbol's number, every number's size, and then their bytes.
 constexpr size_t kWordsPerSymbol = kMaxSymbolSize / sizeof(uint32_t);
 
+constexpr size_t kStringsAhead = 8;
+
 void EncodeVector(const SymbolTable& table, Strings strings, ByteWriter& chunk) {
   IntVector counts;
   std::vector<uint32_t> symbols;
   symbols.reserve(4 * strings.size());
   for (size_t i = 0; i < strings.size(); ++i) {
+    if (i + kStringsAhead < strings.size()) __builtin_prefetch(strings[i + kStringsAhead].data());
     const size_t before = symbols.size();
     table.Parse(strings[i], symbols);
     counts[i] = static_cast<uint32_t>(symbols.size() - before);

@@ -11,7 +11,7 @@
 namespace avq {
 namespace {
 
-constexpr int kLevel = 6;
+constexpr int kLevel = 7;
 // A frame ends with the string that brings it to this size.
 constexpr size_t kFrameBytes = size_t{128} * 1024;
 constexpr uint32_t kMaxHistory = 96 * 1024;

@@ -43,6 +43,7 @@ BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells) {
   built.codes.resize(cells.size());
   Numbering<StringKey> numbering(std::min(cells.size() / 4, 4096U));
   for (uint32_t row = 0; row < cells.size(); ++row) {
+    cells.PrefetchAfter(row);
     if (!cells.is_null(row)) built.codes[row] = 1 + numbering.NumberOf(StringKey(cells[row]));
   }
 

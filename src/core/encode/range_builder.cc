@@ -68,6 +68,7 @@ void ParseRows(const Cells& cells, BuiltRange& built, Parse parse) {
   uint64_t* numbers = built.codes.data();
   const uint32_t count = cells.size();
   for (uint32_t row = 0; row < count; ++row) {
+    cells.PrefetchAfter(row);
     int64_t number = kNoNumber;
     if (!cells.is_null(row) &&
         (!parse(cells[row], row, number) || number == kNoNumber || number == INT64_MAX)) {

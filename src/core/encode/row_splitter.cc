@@ -7,8 +7,6 @@
 namespace avq {
 namespace {
 
-constexpr size_t kRowsAhead = 24;
-
 Bytes From(Bytes row, size_t offset) { return row.subspan(std::min(offset, row.size())); }
 
 }  // namespace

@@ -2,9 +2,11 @@
 #define AVQ_CORE_ENCODE_ROW_SPLITTER_H
 
 #include "core/base/bytes.h"
-#include "core/encode/row_array.h"
+#include "core/base/row_array.h"
 
 namespace avq {
+
+inline constexpr size_t kRowsAhead = 32;
 
 // One column's values, as places in their rows.
 class Cells {
@@ -15,6 +17,11 @@ class Cells {
   // Empty for NULL.
   Bytes operator[](size_t row) const {
     return {rows_[row].data + places_[row].offset, places_[row].size};
+  }
+
+  // For a pass over the rows in order, which have left the nearer caches since the last one.
+  void PrefetchAfter(size_t row) const {
+    if (row + kRowsAhead < places_.size()) __builtin_prefetch((*this)[row + kRowsAhead].data());
   }
 
   // Makes the row NULL, if it was not.

@@ -1,4 +1,4 @@
-#include "core/encode/row_array.h"
+#include "core/base/row_array.h"
 
 #include <array>
 #include <bit>

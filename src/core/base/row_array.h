@@ -1,7 +1,7 @@
-// Arrays with an element for each row of a block. Fresh pages from the system cost the encoder a
+// Arrays that grow with the rows of a block. Fresh pages from the system cost the encoder a
 // third of its time, so a thread keeps a bounded number of large arrays for its next block.
-#ifndef AVQ_CORE_ENCODE_ROW_ARRAY_H
-#define AVQ_CORE_ENCODE_ROW_ARRAY_H
+#ifndef AVQ_CORE_BASE_ROW_ARRAY_H
+#define AVQ_CORE_BASE_ROW_ARRAY_H
 
 #include <cstddef>
 #include <cstdint>
