@@ -100,7 +100,7 @@ TEST_P(BlockTest, EveryCodecGivesTheSameBytesBack) {
 
 TEST_P(BlockTest, HoldsTheLargestShapes) {
   Random random(1);
-  ExpectRoundTrip(RandomTable(random, 520, 1600), {}, random);
+  ExpectRoundTrip(RandomTable(random, 1030, 1600), {}, random);
   ExpectRoundTrip(RandomTable(random, AVQ_MAX_BLOCK_ROWS, 3), {}, random);
   Table long_texts{{kText}, {}, {}};
   for (int row = 0; row < 80; ++row)

@@ -116,6 +116,9 @@ std::vector<uint32_t> AssignCodes(Ints lengths) {
 }
 
 size_t Estimate(const IntSample& sample) {
+  const size_t too_large = 2 * sample.picked.size() * sizeof(uint32_t);
+  // A short sequence would not repay its code book, or the time to count it.
+  if (sample.sequence_length < kVectorSize) return too_large;
   const std::vector<uint32_t> counts = CountValues(sample.picked);
   const auto total = static_cast<double>(sample.picked.size());
   const double header_share = total / static_cast<double>(sample.sequence_length);
@@ -128,7 +131,7 @@ size_t Estimate(const IntSample& sample) {
     bits += count * std::max(1.0, std::log2(total / count)) + 8 * header_share + 1;
     ++symbols;
   }
-  if (symbols > kMaxSymbols) return 2 * sample.picked.size() * sizeof(uint32_t);
+  if (symbols > kMaxSymbols) return too_large;
   return static_cast<size_t>(bits / 8) + size_t{12} * VectorCount(sample.picked.size());
 }
 

@@ -25,6 +25,9 @@ Context* ThreadContext() {
   return context.get();
 }
 
+// A small frame has too few matches to repay a search for them.
+int LevelFor(Bytes plain) { return plain.size() < size_t{16} * 1024 ? 1 : kLevel; }
+
 void WriteFrame(Bytes plain, const ZSTD_CDict* history, ByteWriter& chunk) {
   std::vector<uint8_t> frame(ZSTD_compressBound(plain.size()));
   ZSTD_CCtx* context = ThreadContext<ZSTD_CCtx, ZSTD_createCCtx, ZSTD_freeCCtx>();
@@ -32,7 +35,7 @@ void WriteFrame(Bytes plain, const ZSTD_CDict* history, ByteWriter& chunk) {
                           ? ZSTD_compress_usingCDict(context, frame.data(), frame.size(),
                                                      plain.data(), plain.size(), history)
                           : ZSTD_compressCCtx(context, frame.data(), frame.size(), plain.data(),
-                                              plain.size(), kLevel);
+                                              plain.size(), LevelFor(plain));
   // With room for the worst case, only allocation can fail.
   if (ZSTD_isError(size) != 0) throw std::bad_alloc();
   chunk.Varint(size);

@@ -45,8 +45,8 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
 }
 
 void RelateColumns(const EncodeOptions& options, bool may_reorder, Draft& draft) {
-  // A smaller block takes about a page however well it is coded.
-  constexpr uint32_t kMinRows = 512;
+  // A smaller block would save too few bytes to repay the search.
+  constexpr uint32_t kMinRows = kVectorSize;
   const bool forced = options.force_differences || options.force_pairing || options.force_phi;
   if (draft.row_count < kMinRows && !forced) return;
   double row_bits = 0;

@@ -1,0 +1,51 @@
+// Other tests run only the best instruction set, so this compares each one with the scalar form.
+#include "core/simd/kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <random>
+
+namespace avq {
+namespace {
+
+// Feeds each kernel the results of those before it, and returns them all.
+std::vector<uint32_t> RunKernels(const Kernels& kernels, uint32_t width, uint32_t count) {
+  std::mt19937 random(width + count);
+  std::vector<uint8_t> bytes(4 * count + AVQ_READ_SLACK);
+  for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(random());
+  std::vector<uint32_t> values(count);
+  std::vector<uint32_t> places(count);
+  std::vector<uint32_t> results;
+  const auto keep = [&] { results.insert(results.end(), values.begin(), values.end()); };
+
+  kernels.unpack(bytes.data(), width, random(), values);
+  keep();
+  kernels.prefix_sum(random(), values);
+  kernels.add_shifted(bytes.data(), width % 32, values);
+  kernels.add(values.data(), results.data(), random(), values);
+  keep();
+  kernels.digit(values.data(), 1 + LowMask(width) / 3, count, places);
+  kernels.gather(results.data(), places.data(), values);
+  keep();
+  const Bounds bounds = kernels.bounds(values);
+  results.insert(results.end(), {bounds.min, bounds.max, kernels.count_above(values, values[0])});
+  return results;
+}
+
+TEST(Kernels, EveryInstructionSetAgreesWithScalar) {
+  for (int64_t targets = hwy::SupportedTargets(); targets != 0; targets &= targets - 1) {
+    hwy::SetSupportedTargetsForTest(targets);
+    const Kernels& kernels = BestKernels();
+    for (uint32_t width = 0; width <= 32; ++width) {
+      for (const uint32_t count : {1, 15, 16, 67, 1024}) {
+        EXPECT_EQ(RunKernels(kernels, width, count), RunKernels(ScalarKernels(), width, count))
+            << kernels.name << ", width " << width;
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+}  // namespace
+}  // namespace avq
