@@ -32,7 +32,7 @@ endif
 
 # WERROR=1 turns warnings into errors. The server's headers and callbacks have unused parameters.
 WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
-override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-unused-parameter
+override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-unused-parameter -Wno-psabi
 override CPPFLAGS += -isystem $(includedir_server)
 override CXXFLAGS += -O3 $(WARNINGS)
 

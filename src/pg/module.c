@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "pg/planner/hooks.h"
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
 #include "pg/table/ddl_guard.h"
@@ -20,4 +21,5 @@ void _PG_init(void) {
   bulk_register_callbacks();
   statement_install_hooks();
   ddl_guard_install_hook();
+  planner_install_hooks();
 }

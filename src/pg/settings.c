@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include <float.h>
 #include <limits.h>
 
 #include "utils/guc.h"
@@ -15,6 +16,27 @@ static void apply_force_scalar(bool scalar, void* extra) { avq_force_scalar(scal
 static void define_switch(const char* name, const char* description, bool* value, bool initial,
                           GucContext context) {
   DefineCustomBoolVariable(name, description, NULL, value, initial, context, 0, NULL, NULL, NULL);
+}
+
+static void define_cost(const char* name, const char* description, double* value, double initial) {
+  DefineCustomRealVariable(name, description, NULL, value, initial, 0, DBL_MAX, PGC_USERSET,
+                           GUC_EXPLAIN, NULL, NULL, NULL);
+}
+
+static void define_planner_settings(void) {
+  define_switch("avq.enable_scan", "Lets the planner filter on codes.", &settings.enable_scan, true,
+                PGC_USERSET);
+  define_switch("avq.enable_skipping", "Lets scans skip blocks and vectors by their bounds.",
+                &settings.enable_skipping, true, PGC_USERSET);
+  define_switch("avq.enable_aggregate", "Lets the planner aggregate on codes.",
+                &settings.enable_aggregate, true, PGC_USERSET);
+  define_switch("avq.enable_costs", "Makes the costs of index fetches allow for compression.",
+                &settings.enable_costs, true, PGC_USERSET);
+  define_cost("avq.code_cost", "The cost of unpacking and testing one code.", &settings.code_cost,
+              0.0002);
+  define_cost("avq.decode_cost", "The cost of decoding one value.", &settings.decode_cost, 0.001);
+  define_cost("avq.fetch_cost", "The cost of reaching one row in a vector.", &settings.fetch_cost,
+              0.5);
 }
 
 static void define_test_settings(void) {
@@ -42,6 +64,7 @@ void settings_define(void) {
                           GUC_UNIT_KB, NULL, NULL, NULL);
   define_switch("avq.skip_damaged_blocks", "Reads past damaged blocks with a warning.",
                 &settings.skip_damaged_blocks, false, PGC_SUSET);
+  define_planner_settings();
   define_test_settings();
   MarkGUCPrefixReserved("avq");
 }

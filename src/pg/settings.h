@@ -6,6 +6,15 @@ typedef struct Settings {
   bool reorder;
   int block_cache_kb;
   bool skip_damaged_blocks;
+
+  bool enable_scan;
+  bool enable_skipping;
+  bool enable_aggregate;
+  bool enable_costs;
+  double code_cost;
+  double decode_cost;
+  double fetch_cost;
+
   bool debug_force_scalar;
   bool debug_pack_eagerly;
   int debug_first_page;

@@ -1,0 +1,19 @@
+// What the opaque types of the query interface are.
+#ifndef AVQ_CORE_API_QUERY_HANDLES_H
+#define AVQ_CORE_API_QUERY_HANDLES_H
+
+#include "core/query/code_set.h"
+#include "core/query/extremes.h"
+#include "core/query/formula.h"
+#include "core/query/pattern.h"
+#include "core/query/totals.h"
+
+struct AvqReader : avq::Reader {};
+struct AvqCodeSet : avq::CodeSet {};
+struct AvqPattern : avq::Pattern {};
+struct AvqFormula : avq::Formula {};
+struct AvqGroups : avq::Groups {};
+struct AvqTotals : avq::Totals {};
+struct AvqExtremes : avq::Extremes {};
+
+#endif

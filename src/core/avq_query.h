@@ -1,0 +1,270 @@
+/*
+ * The C interface for queries on codes. The caller drives it a vector at a time, and evaluates
+ * whatever needs the server. Failures are reported as in avq_core.h.
+ */
+#ifndef AVQ_QUERY_H
+#define AVQ_QUERY_H
+
+#include "core/avq_core.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Rows of a vector ---- */
+
+enum { AVQ_MASK_WORDS = AVQ_VECTOR_ROWS / 64 };
+
+typedef struct AvqRowMask {
+  uint64_t words[AVQ_MASK_WORDS];
+} AvqRowMask;
+
+/* Datums as avq_cursor_read gives them, by row. Only the rows that were asked for are set. */
+typedef struct AvqValues {
+  uint64_t datums[AVQ_VECTOR_ROWS];
+  bool nulls[AVQ_VECTOR_ROWS];
+} AvqValues;
+
+static inline void avq_mask_add(AvqRowMask* mask, uint32_t row) {
+  mask->words[row / 64] |= UINT64_C(1) << row % 64;
+}
+
+static inline void avq_mask_remove(AvqRowMask* mask, uint32_t row) {
+  mask->words[row / 64] &= ~(UINT64_C(1) << row % 64);
+}
+
+static inline bool avq_mask_is_empty(const AvqRowMask* mask) {
+  uint64_t any = 0;
+  for (int i = 0; i < AVQ_MASK_WORDS; i++) any |= mask->words[i];
+  return any == 0;
+}
+
+static inline void avq_mask_subtract(AvqRowMask* mask, const AvqRowMask* other) {
+  for (int i = 0; i < AVQ_MASK_WORDS; i++) mask->words[i] &= ~other->words[i];
+}
+
+/* The rows from `first` up to `end`. */
+AvqRowMask avq_mask_of_range(uint32_t first, uint32_t end) AVQ_NOEXCEPT;
+uint32_t avq_mask_count(const AvqRowMask* mask) AVQ_NOEXCEPT;
+/* Lists the rows in ascending order, into room for a vector, and returns their number. */
+uint32_t avq_mask_rows(const AvqRowMask* mask, uint16_t* rows) AVQ_NOEXCEPT;
+
+/* ---- Columns of a block ---- */
+
+typedef enum AvqCodeKind {
+  AVQ_CODES_NONE,       /* they only tell values from NULLs */
+  AVQ_CODES_DICTIONARY, /* every value is an entry */
+  AVQ_CODES_INTEGERS,   /* the other three are ranges, with entries for outliers */
+  AVQ_CODES_NUMERICS,
+  AVQ_CODES_FLOATS,
+} AvqCodeKind;
+
+/* NULL's code is below first_value, a range's codes follow it, and entries' codes come last. */
+typedef struct AvqCodeSpace {
+  AvqCodeKind kind;
+  uint64_t first_value;
+  uint64_t first_entry;
+  uint64_t end;
+  bool range_is_ordered; /* a higher code never has a lower value; NaN counts as the highest */
+  bool range_is_strict;  /* nor has it an equal one, as with -0 and 0 */
+  bool code_fixes_bytes; /* not so for numerics of mixed display scales */
+  bool strings_are_bare; /* none is compressed or out of line, so entries sort by their contents */
+} AvqCodeSpace;
+
+AvqCodeSpace avq_block_code_space(const AvqBlock* block, uint32_t column) AVQ_NOEXCEPT;
+/* No row has fewer attributes than this. */
+uint32_t avq_block_least_attributes(const AvqBlock* block) AVQ_NOEXCEPT;
+
+/* As avq_block_row_spans, for some columns, with their dictionaries and their vectors' bounds. */
+AvqStatus avq_block_column_spans(AvqBlock* block, const uint32_t* columns, uint32_t column_count,
+                                 uint32_t first_row, uint32_t row_count, const AvqSpan** spans,
+                                 uint32_t* span_count) AVQ_NOEXCEPT;
+/* The share of the column's codes that a vector's bounds enclose, on average. */
+AvqStatus avq_block_column_spread(AvqBlock* block, uint32_t column, double* spread) AVQ_NOEXCEPT;
+
+/* Reads one vector of one block at a time. Everything that takes it works on that vector. */
+typedef struct AvqReader AvqReader;
+
+AvqStatus avq_reader_create(AvqReader** reader) AVQ_NOEXCEPT;
+void avq_reader_destroy(AvqReader* reader) AVQ_NOEXCEPT;
+AvqStatus avq_reader_attach(AvqReader* reader, AvqBlock* block) AVQ_NOEXCEPT;
+void avq_reader_seek(AvqReader* reader, uint32_t vector) AVQ_NOEXCEPT;
+
+/* For a column whose codes fit 32 bits. */
+AvqStatus avq_reader_codes(AvqReader* reader, uint32_t column, const uint32_t** codes) AVQ_NOEXCEPT;
+/* The datums stay valid until this column is read again. */
+AvqStatus avq_reader_values(AvqReader* reader, uint32_t column, const AvqRowMask* rows,
+                            AvqValues* values) AVQ_NOEXCEPT;
+/* The value of a code that is not NULL's. It stays valid until the next such call. */
+AvqStatus avq_reader_code_value(AvqReader* reader, uint32_t column, uint64_t code,
+                                uint64_t* datum) AVQ_NOEXCEPT;
+AvqStatus avq_reader_drop_nulls(AvqReader* reader, uint32_t column, AvqRowMask* rows) AVQ_NOEXCEPT;
+
+/* ---- Filters: each removes from `rows` those that fail ---- */
+
+/* The codes of one column of one block that pass a condition. */
+typedef struct AvqCodeSet AvqCodeSet;
+
+AvqStatus avq_code_set_create(AvqCodeSet** set) AVQ_NOEXCEPT;
+void avq_code_set_destroy(AvqCodeSet* set) AVQ_NOEXCEPT;
+void avq_code_set_clear(AvqCodeSet* set) AVQ_NOEXCEPT;
+/* Adds the codes from `first` up to `end`. */
+AvqStatus avq_code_set_add(AvqCodeSet* set, uint64_t first, uint64_t end) AVQ_NOEXCEPT;
+/* Judges by the vector's bounds alone. */
+AvqStatus avq_code_set_may_match(AvqCodeSet* set, AvqReader* reader, uint32_t column,
+                                 bool* may_match) AVQ_NOEXCEPT;
+AvqStatus avq_code_set_filter(AvqCodeSet* set, AvqReader* reader, uint32_t column,
+                              AvqRowMask* rows) AVQ_NOEXCEPT;
+
+/* A LIKE pattern, matched by bytes. */
+typedef struct AvqPattern AvqPattern;
+
+/* Gives NULL for a pattern that has `_`, which needs to know characters, or that is malformed. */
+AvqStatus avq_pattern_create(const char* text, size_t size, AvqPattern** pattern) AVQ_NOEXCEPT;
+void avq_pattern_destroy(AvqPattern* pattern) AVQ_NOEXCEPT;
+/* Sets *done to false, and does nothing, unless the column is plain with bare, unpadded strings. */
+AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader* reader,
+                             uint32_t column, AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
+
+/* ---- Arithmetic ---- */
+
+typedef enum AvqNumberType {
+  AVQ_INT2,
+  AVQ_INT4,
+  AVQ_INT8,
+  AVQ_NUMERIC,
+  AVQ_FLOAT4,
+  AVQ_FLOAT8,
+} AvqNumberType;
+
+typedef enum AvqOperation {
+  AVQ_COLUMN,
+  AVQ_CONSTANT,
+  AVQ_CAST, /* from an integer to any type, or from FLOAT4 to FLOAT8 */
+  AVQ_NEGATE,
+  AVQ_ADD,
+  AVQ_SUBTRACT,
+  AVQ_MULTIPLY,
+  AVQ_DIVIDE, /* floats only */
+} AvqOperation;
+
+typedef struct AvqStep {
+  AvqOperation operation;
+  AvqNumberType type; /* of the result */
+  uint64_t argument;  /* a column's index, or a constant's datum */
+} AvqStep;
+
+/*
+ * An expression in postfix order. Wherever its result could differ from the server's, overflow
+ * included, it sets *done to false and leaves the vector to the caller.
+ */
+typedef struct AvqFormula AvqFormula;
+
+/* Gives NULL if a constant is beyond it. */
+AvqStatus avq_formula_create(const AvqStep* steps, uint32_t step_count,
+                             AvqFormula** formula) AVQ_NOEXCEPT;
+void avq_formula_destroy(AvqFormula* formula) AVQ_NOEXCEPT;
+
+enum { AVQ_NEGATIVE = 1, AVQ_ZERO = 2, AVQ_POSITIVE = 4 };
+
+/* Keeps the rows whose result, which must not be a float, has one of these signs. */
+AvqStatus avq_formula_filter(AvqFormula* formula, AvqReader* reader, uint32_t signs,
+                             AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
+
+/* ---- Grouping and aggregation ---- */
+
+/*
+ * Numbers groups from 1 in the order in which they appear, by the bytes of their keys. Each batch
+ * of rows is matched, then resolved, and can then be added to totals.
+ */
+typedef struct AvqGroups AvqGroups;
+
+enum { AVQ_MAX_KEYS = 32 };
+
+/* A table of up to `code_table_bytes` finds groups by their keys' codes. */
+AvqStatus avq_groups_create(const AvqColumnType* keys, uint32_t key_count, size_t code_table_bytes,
+                            AvqGroups** groups) AVQ_NOEXCEPT;
+void avq_groups_destroy(AvqGroups* groups) AVQ_NOEXCEPT;
+/* Forgets all groups, and frees their memory. Their totals must be cleared too. */
+void avq_groups_clear(AvqGroups* groups) AVQ_NOEXCEPT;
+uint32_t avq_groups_count(const AvqGroups* groups) AVQ_NOEXCEPT;
+size_t avq_groups_memory(const AvqGroups* groups) AVQ_NOEXCEPT;
+
+/*
+ * Gives the rows whose keys are needed. `columns`, if not NULL, has for each key the column that it
+ * depends on; then one row stands for all in the block that have the same codes.
+ */
+AvqStatus avq_groups_match(AvqGroups* groups, AvqReader* reader, const uint32_t* columns,
+                           const AvqRowMask* rows, AvqRowMask* unknown) AVQ_NOEXCEPT;
+AvqStatus avq_groups_resolve(AvqGroups* groups, const AvqValues* const* keys) AVQ_NOEXCEPT;
+/* The group of each row of the batch. */
+const uint32_t* avq_groups_of_rows(const AvqGroups* groups) AVQ_NOEXCEPT;
+void avq_groups_key(const AvqGroups* groups, uint32_t group, uint64_t* datums,
+                    bool* nulls) AVQ_NOEXCEPT;
+
+typedef enum AvqTotalKind {
+  AVQ_TOTAL_COUNT,
+  AVQ_TOTAL_SUM,
+  AVQ_TOTAL_MOMENTS, /* of floats: the sum as a FLOAT8, and that of squared deviations */
+} AvqTotalKind;
+
+/* A count, and perhaps a sum, for each group. NULLs are left out. */
+typedef struct AvqTotals AvqTotals;
+
+AvqStatus avq_totals_create(AvqTotalKind kind, AvqNumberType type, AvqTotals** totals) AVQ_NOEXCEPT;
+void avq_totals_destroy(AvqTotals* totals) AVQ_NOEXCEPT;
+void avq_totals_clear(AvqTotals* totals) AVQ_NOEXCEPT;
+size_t avq_totals_memory(const AvqTotals* totals) AVQ_NOEXCEPT;
+/* Whether finite floats have added up to infinity. */
+bool avq_totals_overflowed(const AvqTotals* totals) AVQ_NOEXCEPT;
+
+AvqStatus avq_totals_count_rows(AvqTotals* totals, AvqGroups* groups,
+                                const AvqRowMask* rows) AVQ_NOEXCEPT;
+AvqStatus avq_totals_add_formula(AvqTotals* totals, AvqGroups* groups, AvqFormula* formula,
+                                 AvqReader* reader, const AvqRowMask* rows,
+                                 bool* done) AVQ_NOEXCEPT;
+/* Leaves in `rows` the numerics that are beyond it, such as NaN, having only counted them. */
+AvqStatus avq_totals_add_values(AvqTotals* totals, AvqGroups* groups, const AvqValues* values,
+                                AvqRowMask* rows) AVQ_NOEXCEPT;
+
+enum { AVQ_MAX_SUM_SCALE = 36 };
+
+/* The sum of the values of one display scale, times 10^scale, as a 128-bit integer. */
+typedef struct AvqExactSum {
+  uint64_t low;
+  int64_t high;
+  uint32_t scale;
+} AvqExactSum;
+
+typedef struct AvqTotal {
+  int64_t count;
+  double sum;
+  double squared_deviations;
+  uint32_t exact_count;
+  AvqExactSum exact[AVQ_MAX_SUM_SCALE + 1];
+} AvqTotal;
+
+void avq_totals_get(const AvqTotals* totals, uint32_t group, AvqTotal* total) AVQ_NOEXCEPT;
+
+/* Finds the few rows that can change a group's minimum or maximum. */
+typedef struct AvqExtremes AvqExtremes;
+
+typedef enum AvqExtremeRule {
+  AVQ_LOWEST_CODE,
+  AVQ_HIGHEST_CODE,
+  AVQ_EACH_CODE_ONCE, /* where codes are not in the order of values */
+} AvqExtremeRule;
+
+AvqStatus avq_extremes_create(AvqExtremes** extremes) AVQ_NOEXCEPT;
+void avq_extremes_destroy(AvqExtremes* extremes) AVQ_NOEXCEPT;
+void avq_extremes_clear(AvqExtremes* extremes) AVQ_NOEXCEPT;
+size_t avq_extremes_memory(const AvqExtremes* extremes) AVQ_NOEXCEPT;
+/* The rule must stay the same throughout a block. */
+AvqStatus avq_extremes_filter(AvqExtremes* extremes, AvqExtremeRule rule, AvqGroups* groups,
+                              AvqReader* reader, uint32_t column, AvqRowMask* rows) AVQ_NOEXCEPT;
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,106 @@
+#include "core/query/reader.h"
+
+namespace avq {
+namespace {
+
+AvqCodeKind KindOf(const ColumnInfo& column) {
+  if (column.form == ColumnForm::kPlain) return AVQ_CODES_NONE;
+  if (column.form == ColumnForm::kDictionary) return AVQ_CODES_DICTIONARY;
+  if (column.range.kind == NumberKind::kInteger) return AVQ_CODES_INTEGERS;
+  return column.range.kind == NumberKind::kNumeric ? AVQ_CODES_NUMERICS : AVQ_CODES_FLOATS;
+}
+
+// Floats' bits put a NaN with its sign set below everything, and -0 just below 0.
+void DescribeFloatBits(const ColumnInfo& column, AvqCodeSpace& space) {
+  const auto length = static_cast<size_t>(column.type.length);
+  const int64_t infinity =
+      length == 4 ? std::bit_cast<int32_t>(HUGE_VALF) : std::bit_cast<int64_t>(HUGE_VAL);
+  const int64_t lowest = column.range.base;
+  const int64_t highest = column.range.At(column.range.max_offset);
+  space.range_is_ordered = lowest >= ~infinity;
+  space.range_is_strict =
+      space.range_is_ordered && highest <= infinity && (lowest >= 0 || highest < 0);
+}
+
+}  // namespace
+
+AvqCodeSpace CodeSpaceOf(const ColumnInfo& column) {
+  const bool is_range = column.form == ColumnForm::kRange;
+  AvqCodeSpace space{
+      .kind = KindOf(column),
+      .first_value = column.first_code(),
+      .first_entry = column.first_dictionary_code(),
+      .end = column.max_code() + 1,
+      .range_is_ordered = is_range,
+      .range_is_strict = is_range,
+      .code_fixes_bytes = column.form != ColumnForm::kPlain && column.scale_lane == kNoLane,
+      .strings_are_bare = column.type.length != AVQ_LENGTH_VARLENA || !column.has_strings() ||
+                          column.framing.kind != Framing::kVerbatim};
+  if (is_range && column.range.kind == NumberKind::kFloatBits) DescribeFloatBits(column, space);
+  return space;
+}
+
+void Reader::Attach(Block& block) {
+  vectors_.Attach(block);
+  buffers_.resize(std::max<size_t>(buffers_.size(), block.column_count()));
+  block_ = &block;
+  vector_ = 0;
+  ++generation_;
+}
+
+void Reader::ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out) {
+  const uint32_t scale_lane = column(index).scale_lane;
+  const uint32_t* drops =
+      scale_lane == kNoLane ? nullptr : vectors_.LaneValues(scale_lane, vector_).data();
+  WideVector picked_codes;
+  IntVector picked_drops;
+  size_t count = 0;
+  WithCodes(index, [&](const auto* codes) {
+    ForEachRow(rows, [&](uint32_t row) {
+      picked_drops[count] = drops != nullptr ? drops[row] : 0;
+      picked_codes[count++] = codes[row];
+    });
+  });
+  WideVector datums;
+  block_->ToDatums(index, std::span<const uint64_t>(picked_codes.data(), count),
+                   picked_drops.data(), buffers_[index], datums.data());
+  count = 0;
+  ForEachRow(rows, [&](uint32_t row) { out[row] = datums[count++]; });
+}
+
+void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
+  const ColumnInfo& info = column(index);
+  const bool few = ActiveQueryKernels().count(rows) < kVectorSize / 4;
+  if (few && info.form != ColumnForm::kPlain) {
+    ScatteredDatums(index, rows, values.datums);
+  } else {
+    Datums(index, values.datums);
+  }
+
+  if (info.null_count == 0) {
+    std::fill_n(values.nulls, kVectorSize, false);
+    return;
+  }
+  const uint32_t count = row_count();
+  WithCodes(index, [&](const auto* codes) {
+    for (uint32_t row = 0; row < count; ++row) values.nulls[row] = codes[row] == 0;
+  });
+}
+
+Datum Reader::ValueOfCode(uint32_t index, uint64_t code) {
+  CheckArgument(column(index).form != ColumnForm::kPlain && code <= column(index).max_code(),
+                "no value has this code");
+  Datum datum = 0;
+  block_->ToDatums(index, std::span<const uint64_t>(&code, 1), nullptr, code_buffer_, &datum);
+  return datum;
+}
+
+void Reader::DropNulls(uint32_t index, RowMask& rows) {
+  if (column(index).null_count == 0 || Summary(index).null_count == 0) return;
+  WithCodes(index, [&](const auto* codes) {
+    const RowMask nulls = SelectCodes(codes, 0, 0);
+    avq_mask_subtract(&rows, &nulls);
+  });
+}
+
+}  // namespace avq

@@ -1,0 +1,63 @@
+#ifndef AVQ_CORE_QUERY_READER_H
+#define AVQ_CORE_QUERY_READER_H
+
+#include "core/block/vector_reader.h"
+#include "core/query/query_kernels.h"
+
+namespace avq {
+
+using WideVector = std::array<uint64_t, kVectorSize>;
+
+AvqCodeSpace CodeSpaceOf(const ColumnInfo& column);
+
+// The vector that a query is at.
+class Reader {
+ public:
+  void Attach(Block& block);
+  void Seek(uint32_t vector) { vector_ = vector; }
+
+  // Changes with each Attach, so that what was worked out for one block is not used on the next.
+  uint64_t generation() const { return generation_; }
+  Block& block() { return *block_; }
+  uint32_t row_count() const { return VectorLength(block_->row_count(), vector_); }
+  const ColumnInfo& column(uint32_t index) const { return block_->column(index); }
+  const VectorSummary& Summary(uint32_t column) { return block_->Summaries(column)[vector_]; }
+
+  Ints Codes(uint32_t column) { return vectors_.Codes(column, vector_); }
+  const StringVector& PlainStrings(uint32_t column) {
+    return vectors_.PlainStrings(column, vector_);
+  }
+
+  // Calls `use` with a pointer to the column's codes, of 32 bits or of 64.
+  template <typename Use>
+  void WithCodes(uint32_t index, Use&& use) {
+    if (column(index).is_wide()) {
+      use(vectors_.WideCodes(index, vector_, wide_codes_.data()).data());
+    } else {
+      use(Codes(index).data());
+    }
+  }
+
+  // Of every row. They stay valid until the column's values are read again.
+  void Datums(uint32_t column, Datum* out) {
+    vectors_.Datums(column, vector_, buffers_[column], out);
+  }
+  void Values(uint32_t column, const RowMask& rows, AvqValues& values);
+  Datum ValueOfCode(uint32_t column, uint64_t code);
+  void DropNulls(uint32_t column, RowMask& rows);
+
+ private:
+  void ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out);
+
+  Block* block_ = nullptr;
+  uint32_t vector_ = 0;
+  uint64_t generation_ = 0;
+  VectorReader vectors_;
+  std::vector<DatumBuffer> buffers_;
+  DatumBuffer code_buffer_;
+  WideVector wide_codes_{};
+};
+
+}  // namespace avq
+
+#endif

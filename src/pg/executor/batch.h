@@ -1,0 +1,54 @@
+/*
+ * The rows that a scan has at hand: one vector of a block, or the rows of one page that must be
+ * taken one by one. Rows are numbered from 0 within the batch.
+ */
+#ifndef AVQ_BATCH_H
+#define AVQ_BATCH_H
+
+#include "nodes/execnodes.h"
+
+#include "core/avq_query.h"
+#include "pg/table/page_rows.h"
+
+typedef struct Batch {
+  bool coded;
+  uint64 number;       /* changes with each batch */
+  AvqRowMask selected; /* only ever loses rows */
+
+  /* If coded. */
+  AvqReader* reader;
+  CachedBlock* block;
+  uint64 block_number; /* changes whenever what was worked out for a block must be forgotten */
+
+  /* If not. */
+  PageRows* page;
+  TupleTableSlot* page_slot;
+
+  /* Expressions are evaluated on the context's scan tuple, a virtual slot of the table's type. */
+  ExprContext* context;
+  TupleTableSlot* slot;
+  struct ColumnValues** columns;
+} Batch;
+
+/* Column indexes, as the core takes them. */
+typedef struct ColumnList {
+  uint32 count;
+  uint32* indexes;
+  int attribute_end;
+} ColumnList;
+
+ColumnList column_list_of(const Node* expressions, TupleDesc desc);
+
+void batch_init(Batch* batch, ScanState* scan);
+
+/* Of the selected rows of a coded batch. */
+const AvqValues* batch_column(Batch* batch, uint32 column);
+
+/* Sets these columns of the slot to a selected row's. */
+void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns);
+
+static inline AvqCodeSpace batch_code_space(const Batch* batch, int column) {
+  return avq_block_code_space(batch->block->coded, column);
+}
+
+#endif

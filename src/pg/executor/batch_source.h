@@ -1,0 +1,49 @@
+/*
+ * Walks a table's logical pages, either way, and yields their visible rows as batches. A stretch of
+ * pages that lie in one block is taken together, and only the needed columns of it are loaded.
+ */
+#ifndef AVQ_BATCH_SOURCE_H
+#define AVQ_BATCH_SOURCE_H
+
+#include "port/atomics.h"
+
+#include "pg/executor/filter.h"
+
+typedef struct ScanCounts {
+  uint64 blocks_read;
+  uint64 blocks_skipped;
+  uint64 vectors_read;
+  uint64 vectors_skipped;
+  uint64 pages_by_row;
+} ScanCounts;
+
+/* Parallel workers take turns at claiming pages. */
+typedef struct SharedPages {
+  BlockNumber end;
+  pg_atomic_uint32 next;
+} SharedPages;
+
+typedef struct BatchSource {
+  /* Set by the owner. */
+  Relation rel;
+  Snapshot snapshot;
+  Batch* batch;
+  ColumnList columns;
+  ColumnList filter_columns;
+  List* filters; /* those that may skip vectors */
+  SharedPages* shared;
+  ScanCounts counts;
+
+  /* Private, and allocated only while a scan is under way. */
+  struct Position* position;
+} BatchSource;
+
+/* Before any read. */
+void batch_source_announce(BatchSource* source);
+/* Returns false at the end, from where it starts again as if new. */
+bool batch_source_next(BatchSource* source, ScanDirection direction);
+void batch_source_stop(BatchSource* source);
+
+ItemPointerData batch_source_tid(BatchSource* source, uint32 row);
+
+#endif

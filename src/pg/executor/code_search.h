@@ -1,0 +1,22 @@
+/* Finds the codes of a block's column that pass a comparison, using the server's own functions. */
+#ifndef AVQ_CODE_SEARCH_H
+#define AVQ_CODE_SEARCH_H
+
+#include "pg/executor/evaluator.h"
+#include "pg/query/condition.h"
+
+typedef struct Comparison {
+  const Condition* condition;
+  FmgrInfo compare;
+  int operand_count; /* NULL operands, which nothing passes, are left out */
+  Datum* operands;
+} Comparison;
+
+/*
+ * Fills an empty set with the codes that pass a condition that cannot fail. `comparison` is NULL
+ * if it is not one. Returns false where rows had better be tested as they come.
+ */
+bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparison,
+                 Evaluator* evaluator);
+
+#endif

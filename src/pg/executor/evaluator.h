@@ -1,0 +1,30 @@
+/*
+ * Has the server evaluate an expression on a batch's rows. One that depends on a single column is
+ * evaluated once for each code that a row asks for, and so never on a value that no row brings.
+ */
+#ifndef AVQ_EVALUATOR_H
+#define AVQ_EVALUATOR_H
+
+#include "pg/executor/batch.h"
+
+typedef struct Evaluator Evaluator;
+
+/* `parent` is the plan node that the expression belongs to. */
+Evaluator* evaluator_create(Expr* expr, Batch* batch, PlanState* parent);
+
+bool evaluator_is_true(Evaluator* evaluator, uint32 row);
+/* Removes the rows for which it is not true. */
+void evaluator_filter(Evaluator* evaluator, AvqRowMask* rows);
+/* For these selected rows. The results last until the next call, or the next batch. */
+const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* rows);
+
+/* Evaluates on a value of its sole column, which need not be any row's. */
+bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null);
+
+/* Frees its memory, until it is used again. */
+void evaluator_release(Evaluator* evaluator);
+
+/* An expression with no columns. The value is allocated in `context`. */
+Datum evaluate_fixed(ExprState* state, Batch* batch, MemoryContext context, bool* is_null);
+
+#endif

@@ -1,0 +1,214 @@
+#include "postgres.h"
+
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "pg/executor/code_search.h"
+#include "pg/executor/filter.h"
+#include "pg/executor/owned.h"
+
+struct Filter {
+  Batch* batch;
+  const Condition* condition;
+  List* parts;
+  Evaluator* evaluator; /* of any but AND and OR */
+
+  ExprState* operand;
+  MemoryContext operand_context;
+  bool operand_known;
+  Comparison comparison;
+
+  AvqPattern* pattern;
+  AvqFormula* difference;
+
+  AvqCodeSet* codes;
+  uint64 searched_block;
+  bool has_codes;
+};
+
+static void prepare_comparison(Filter* filter, PlanState* parent) {
+  filter->operand = ExecInitExpr(filter->condition->operand, parent);
+  filter->operand_context =
+      AllocSetContextCreate(CurrentMemoryContext, "avq operand", ALLOCSET_SMALL_SIZES);
+  filter->comparison.condition = filter->condition;
+  fmgr_info(filter->condition->compare, &filter->comparison.compare);
+}
+
+static void prepare_like(Filter* filter) {
+  const text* pattern = DatumGetTextPP(castNode(Const, filter->condition->operand)->constvalue);
+
+  core_check(
+      avq_pattern_create(VARDATA_ANY(pattern), VARSIZE_ANY_EXHDR(pattern), &filter->pattern));
+  OWN(filter->pattern, avq_pattern_destroy);
+}
+
+static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* parent) {
+  Filter* filter = palloc0(sizeof(Filter));
+  ListCell* cell;
+
+  check_stack_depth();
+  filter->batch = batch;
+  filter->condition = condition;
+  foreach (cell, condition->parts)
+    filter->parts = lappend(filter->parts, filter_for(lfirst(cell), batch, parent));
+  if (filter->parts != NIL) return filter;
+
+  filter->evaluator = evaluator_create(condition->expr, batch, parent);
+  if (condition->kind == CONDITION_TWO_COLUMNS) {
+    core_check(avq_formula_create(condition->difference->steps, condition->difference->count,
+                                  &filter->difference));
+    OWN(filter->difference, avq_formula_destroy);
+  } else if (condition->safety != MAY_FAIL) {
+    core_check(avq_code_set_create(&filter->codes));
+    OWN(filter->codes, avq_code_set_destroy);
+  }
+  if (condition->kind == CONDITION_COMPARISON) prepare_comparison(filter, parent);
+  if (condition->kind == CONDITION_LIKE) prepare_like(filter);
+  return filter;
+}
+
+Filter* filter_create(Expr* expr, Batch* batch, PlanState* parent) {
+  return filter_for(condition_analyze(expr), batch, parent);
+}
+
+void filter_reset(Filter* filter) {
+  ListCell* cell;
+
+  foreach (cell, filter->parts) filter_reset(lfirst(cell));
+  if (filter->evaluator != NULL) evaluator_release(filter->evaluator);
+  filter->operand_known = false;
+  filter->searched_block = 0;
+}
+
+static void list_elements(Comparison* comparison, ArrayType* array) {
+  int16 length;
+  bool by_value;
+  char alignment;
+  bool* nulls;
+  int count;
+
+  get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
+  deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment, &comparison->operands,
+                    &nulls, &count);
+  for (int i = 0; i < count; i++)
+    if (!nulls[i]) comparison->operands[comparison->operand_count++] = comparison->operands[i];
+}
+
+static void compute_operand(Filter* filter) {
+  Comparison* comparison = &filter->comparison;
+  bool is_null;
+
+  MemoryContextReset(filter->operand_context);
+  Datum value = evaluate_fixed(filter->operand, filter->batch, filter->operand_context, &is_null);
+  MemoryContext caller = MemoryContextSwitchTo(filter->operand_context);
+
+  comparison->operand_count = 0;
+  if (!is_null && filter->condition->operand_is_array) {
+    list_elements(comparison, DatumGetArrayTypeP(value));
+  } else if (!is_null) {
+    comparison->operands = palloc(sizeof(Datum));
+    comparison->operands[comparison->operand_count++] = value;
+  }
+  MemoryContextSwitchTo(caller);
+  filter->operand_known = true;
+}
+
+static bool search_codes(Filter* filter) {
+  const Condition* condition = filter->condition;
+
+  avq_code_set_clear(filter->codes);
+  if (condition->kind != CONDITION_NULL_TEST) {
+    return code_search(filter->codes, filter->batch, condition->column,
+                       filter->operand != NULL ? &filter->comparison : NULL, filter->evaluator);
+  }
+
+  AvqCodeSpace space = batch_code_space(filter->batch, condition->column);
+  core_check(condition->negated ? avq_code_set_add(filter->codes, space.first_value, space.end)
+                                : avq_code_set_add(filter->codes, 0, space.first_value));
+  return true;
+}
+
+/* Whether the set of passing codes is known for this block. */
+static bool has_codes(Filter* filter, bool row_needs_it) {
+  if (filter->codes == NULL) return false;
+  if (filter->operand != NULL && !filter->operand_known) {
+    if (!row_needs_it && filter->condition->safety != CANNOT_FAIL) return false;
+    compute_operand(filter);
+  }
+  if (filter->searched_block != filter->batch->block_number) {
+    filter->has_codes = search_codes(filter);
+    filter->searched_block = filter->batch->block_number;
+  }
+  return filter->has_codes;
+}
+
+bool filter_may_match(Filter* filter) {
+  bool is_and = filter->condition->kind == CONDITION_AND;
+  bool may_match = true;
+  ListCell* cell;
+
+  foreach (cell, filter->parts)
+    if (filter_may_match(lfirst(cell)) != is_and) return !is_and;
+  if (filter->parts != NIL) return is_and;
+
+  if (has_codes(filter, false)) {
+    core_check(avq_code_set_may_match(filter->codes, filter->batch->reader,
+                                      filter->condition->column, &may_match));
+  }
+  return may_match;
+}
+
+static bool filter_in_core(Filter* filter, AvqRowMask* rows) {
+  const Condition* condition = filter->condition;
+  AvqReader* reader = filter->batch->reader;
+  bool done = has_codes(filter, true);
+
+  if (done) {
+    core_check(avq_code_set_filter(filter->codes, reader, condition->column, rows));
+  } else if (filter->pattern != NULL) {
+    core_check(avq_pattern_filter(filter->pattern, condition->negated, reader, condition->column,
+                                  rows, &done));
+  } else if (filter->difference != NULL) {
+    core_check(avq_formula_filter(filter->difference, reader, condition->signs, rows, &done));
+  }
+  return done;
+}
+
+static void filter_by_any_part(Filter* filter, AvqRowMask* rows) {
+  AvqRowMask failing = *rows;
+  ListCell* cell;
+
+  foreach (cell, filter->parts) {
+    AvqRowMask passing = failing;
+
+    filter_rows(lfirst(cell), &passing);
+    avq_mask_subtract(&failing, &passing);
+  }
+  avq_mask_subtract(rows, &failing);
+}
+
+void filter_rows(Filter* filter, AvqRowMask* rows) {
+  ListCell* cell;
+
+  if (avq_mask_is_empty(rows)) return;
+  if (filter->condition->kind == CONDITION_OR) {
+    filter_by_any_part(filter, rows);
+  } else if (filter->condition->kind == CONDITION_AND) {
+    foreach (cell, filter->parts) filter_rows(lfirst(cell), rows);
+  } else if (!filter->batch->coded || !filter_in_core(filter, rows)) {
+    evaluator_filter(filter->evaluator, rows);
+  }
+}
+
+bool filter_passes(Filter* filter, uint32 row) {
+  bool is_and = filter->condition->kind == CONDITION_AND;
+  ListCell* cell;
+
+  if (filter->parts == NIL) return evaluator_is_true(filter->evaluator, row);
+  foreach (cell, filter->parts)
+    if (filter_passes(lfirst(cell), row) != is_and) return !is_and;
+  return is_and;
+}

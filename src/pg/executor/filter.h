@@ -1,0 +1,20 @@
+/* Decides a condition for the rows of a batch. */
+#ifndef AVQ_FILTER_H
+#define AVQ_FILTER_H
+
+#include "pg/executor/batch.h"
+
+typedef struct Filter Filter;
+
+Filter* filter_create(Expr* expr, Batch* batch, PlanState* parent);
+/* Forgets the values of parameters, and frees memory. */
+void filter_reset(Filter* filter);
+
+/* Whether any row of the reader's vector may pass, by its bounds. Raises no error of its own. */
+bool filter_may_match(Filter* filter);
+/* Removes the rows that fail, and tests no others. */
+void filter_rows(Filter* filter, AvqRowMask* rows);
+/* For a caller that may stop before the batch ends. */
+bool filter_passes(Filter* filter, uint32 row);
+
+#endif

@@ -1,0 +1,326 @@
+#include "postgres.h"
+
+#include "access/parallel.h"
+#include "commands/explain.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "pgstat.h"
+#include "utils/builtins.h"
+#include "utils/ruleutils.h"
+
+#include "pg/executor/batch_source.h"
+#include "pg/executor/scan_node.h"
+
+#define COUNTER_COUNT (sizeof(ScanCounts) / sizeof(uint64))
+
+typedef struct SharedScan {
+  SharedPages pages;
+  pg_atomic_uint64 worker_counts[COUNTER_COUNT];
+} SharedScan;
+
+typedef struct ScanNode {
+  CustomScanState base;
+  Batch batch;
+  BatchSource source;
+  SharedScan* shared;
+  List* row_filters;
+  ExprState* all_conditions;
+  ColumnList condition_columns;
+  ColumnList qual_columns;
+  bool needs_tids;
+
+  /* The batch's rows that passed the vector filters, when they are given out one by one. */
+  uint16* rows;
+  int row_count;
+  int position;
+} ScanNode;
+
+static CustomScan* plan_of(const ScanNode* node) { return (CustomScan*)node->base.ss.ps.plan; }
+
+static void begin_scan(CustomScanState* base, EState* executor, int flags) {
+  ScanNode* node = (ScanNode*)base;
+  CustomScan* plan = plan_of(node);
+  TupleDesc desc = RelationGetDescr(base->ss.ss_currentRelation);
+  int vector_count = list_nth_int(plan->custom_private, SCAN_VECTOR_CONDITIONS);
+  List* everything =
+      list_make3(plan->scan.plan.targetlist, plan->scan.plan.qual, plan->custom_exprs);
+  List* vector_conditions = list_truncate(list_copy(plan->custom_exprs), vector_count);
+  ListCell* cell;
+
+  batch_init(&node->batch, &base->ss);
+  node->source = (BatchSource){.rel = base->ss.ss_currentRelation,
+                               .snapshot = executor->es_snapshot,
+                               .batch = &node->batch,
+                               .columns = column_list_of((Node*)everything, desc),
+                               .filter_columns = column_list_of((Node*)vector_conditions, desc)};
+  node->needs_tids = list_nth_int(plan->custom_private, SCAN_NEEDS_TIDS);
+  node->all_conditions = ExecInitQual(plan->custom_exprs, &base->ss.ps);
+  node->condition_columns = column_list_of((Node*)plan->custom_exprs, desc);
+  node->qual_columns = column_list_of((Node*)plan->scan.plan.qual, desc);
+  node->batch.slot->tts_tableOid = RelationGetRelid(base->ss.ss_currentRelation);
+
+  foreach (cell, plan->custom_exprs) {
+    List** filters =
+        foreach_current_index(cell) < vector_count ? &node->source.filters : &node->row_filters;
+
+    *filters = lappend(*filters, filter_create(lfirst(cell), &node->batch, &base->ss.ps));
+  }
+}
+
+static void reset_filters(ScanNode* node) {
+  ListCell* cell;
+
+  foreach (cell, node->source.filters) filter_reset(lfirst(cell));
+  foreach (cell, node->row_filters) filter_reset(lfirst(cell));
+}
+
+static void count_removed(ScanNode* node, uint32 rows) { InstrCountFiltered2(node, rows); }
+
+static void apply_filters(ScanNode* node, List* filters) {
+  AvqRowMask* selected = &node->batch.selected;
+  uint32 before = node->base.ss.ps.instrument != NULL ? avq_mask_count(selected) : 0;
+  ListCell* cell;
+
+  foreach (cell, filters) {
+    /* The batch's own mask must cover a filter's rows until it is done. */
+    AvqRowMask passing = *selected;
+
+    filter_rows(lfirst(cell), &passing);
+    *selected = passing;
+  }
+  if (before > 0) count_removed(node, before - avq_mask_count(selected));
+}
+
+static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
+  Relation rel = node->source.rel;
+
+  if (node->source.position == NULL) batch_source_announce(&node->source);
+  if (!batch_source_next(&node->source, direction)) {
+    reset_filters(node);
+    return false;
+  }
+  if (pgstat_should_count_relation(rel))
+    rel->pgstat_info->t_counts.t_tuples_returned += avq_mask_count(&node->batch.selected);
+  return true;
+}
+
+static bool loaded_row_passes(ScanNode* node, ExprState* qual) {
+  ResetExprContext(node->batch.context);
+  return ExecQual(qual, node->batch.context);
+}
+
+/* Rows that are not coded meet all conditions at once, so that each is unpacked only once. */
+static bool row_passes(ScanNode* node, uint32 row) {
+  ListCell* cell;
+
+  if (!node->batch.coded) {
+    batch_load_row(&node->batch, row, &node->condition_columns);
+    return loaded_row_passes(node, node->all_conditions);
+  }
+  foreach (cell, node->row_filters)
+    if (!filter_passes(lfirst(cell), row)) return false;
+  return true;
+}
+
+static TupleTableSlot* next_row(ScanState* base) {
+  ScanNode* node = (ScanNode*)base;
+  ScanDirection direction = base->ps.state->es_direction;
+  int step = ScanDirectionIsBackward(direction) ? -1 : 1;
+
+  for (;;) {
+    for (node->position += step; node->position >= 0 && node->position < node->row_count;
+         node->position += step) {
+      uint32 row = node->rows[node->position];
+
+      if (node->all_conditions != NULL && !row_passes(node, row)) {
+        count_removed(node, 1);
+        continue;
+      }
+      batch_load_row(&node->batch, row, &node->source.columns);
+      if (node->needs_tids) node->batch.slot->tts_tid = batch_source_tid(&node->source, row);
+      return node->batch.slot;
+    }
+
+    node->row_count = 0;
+    if (!next_unfiltered_batch(node, direction)) return ExecClearTuple(node->batch.slot);
+    if (node->batch.coded) apply_filters(node, node->source.filters);
+    if (node->rows == NULL)
+      node->rows =
+          MemoryContextAlloc(base->ps.state->es_query_cxt, AVQ_VECTOR_ROWS * sizeof(uint16));
+    node->row_count = (int)avq_mask_rows(&node->batch.selected, node->rows);
+    node->position = step > 0 ? -1 : node->row_count;
+  }
+}
+
+/* A row that was updated concurrently comes in the table's own kind of slot. */
+static bool recheck_row(ScanState* base, TupleTableSlot* slot) {
+  ScanNode* node = (ScanNode*)base;
+
+  slot_getallattrs(slot);
+  node->batch.context->ecxt_scantuple = slot;
+  return loaded_row_passes(node, node->all_conditions);
+}
+
+static TupleTableSlot* execute_scan(CustomScanState* base) {
+  return ExecScan(&base->ss, next_row, recheck_row);
+}
+
+Batch* scan_node_batch(PlanState* base) { return &((ScanNode*)base)->batch; }
+
+static void filter_row_by_row(ScanNode* node) {
+  PlanState* plan = &node->base.ss.ps;
+  uint16 rows[AVQ_VECTOR_ROWS];
+  uint32 count = avq_mask_rows(&node->batch.selected, rows);
+
+  for (uint32 i = 0; i < count; i++) {
+    bool passes = node->batch.coded || node->all_conditions == NULL || row_passes(node, rows[i]);
+
+    if (!passes) {
+      count_removed(node, 1);
+    } else if (plan->qual != NULL) {
+      CHECK_FOR_INTERRUPTS();
+      batch_load_row(&node->batch, rows[i], &node->qual_columns);
+      passes = loaded_row_passes(node, plan->qual);
+      InstrCountFiltered1(node, !passes);
+    }
+    if (!passes) avq_mask_remove(&node->batch.selected, rows[i]);
+  }
+}
+
+bool scan_node_next_batch(PlanState* base) {
+  ScanNode* node = (ScanNode*)base;
+  bool found;
+
+  if (base->chgParam != NULL) ExecReScan(base);
+  if (base->instrument != NULL) InstrStartNode(base->instrument);
+  while ((found = next_unfiltered_batch(node, ForwardScanDirection))) {
+    if (node->batch.coded) {
+      apply_filters(node, node->source.filters);
+      apply_filters(node, node->row_filters);
+    }
+    if (!node->batch.coded || base->qual != NULL) filter_row_by_row(node);
+    if (!avq_mask_is_empty(&node->batch.selected)) break;
+  }
+  if (base->instrument != NULL)
+    InstrStopNode(base->instrument, found ? avq_mask_count(&node->batch.selected) : 0);
+  return found;
+}
+
+static void rescan(CustomScanState* base) {
+  ScanNode* node = (ScanNode*)base;
+
+  batch_source_stop(&node->source);
+  reset_filters(node);
+  node->row_count = 0;
+  ExecScanReScan(&base->ss);
+}
+
+static void end_scan(CustomScanState* base) { batch_source_stop(&((ScanNode*)base)->source); }
+
+static Size shared_size(CustomScanState* base, ParallelContext* context) {
+  return sizeof(SharedScan);
+}
+
+static void attach_shared(CustomScanState* base, shm_toc* contents, void* memory) {
+  ScanNode* node = (ScanNode*)base;
+
+  node->shared = memory;
+  node->source.shared = &node->shared->pages;
+}
+
+static void reset_shared(CustomScanState* base, ParallelContext* context, void* memory) {
+  ScanNode* node = (ScanNode*)base;
+  SharedScan* shared = memory;
+
+  batch_source_announce(&node->source);
+  shared->pages.end = meta_counts(node->source.rel).logical_end;
+  pg_atomic_init_u32(&shared->pages.next, 0);
+  attach_shared(base, NULL, memory);
+}
+
+static void init_shared(CustomScanState* base, ParallelContext* context, void* memory) {
+  for (size_t i = 0; i < COUNTER_COUNT; i++)
+    pg_atomic_init_u64(&((SharedScan*)memory)->worker_counts[i], 0);
+  reset_shared(base, context, memory);
+}
+
+/* Workers hand in their counts, and the leader collects them, while the shared memory lasts. */
+static void shut_down(CustomScanState* base) {
+  ScanNode* node = (ScanNode*)base;
+  uint64* counts = (uint64*)&node->source.counts;
+
+  for (size_t i = 0; node->shared != NULL && i < COUNTER_COUNT; i++) {
+    if (IsParallelWorker())
+      pg_atomic_add_fetch_u64(&node->shared->worker_counts[i], (int64)counts[i]);
+    else
+      counts[i] += pg_atomic_read_u64(&node->shared->worker_counts[i]);
+  }
+  node->shared = NULL;
+}
+
+static void explain_columns(ScanNode* node, ExplainState* explain) {
+  TupleDesc desc = RelationGetDescr(node->source.rel);
+  List* names = NIL;
+
+  for (uint32 i = 0; i < node->source.columns.count; i++) {
+    Form_pg_attribute column = TupleDescAttr(desc, node->source.columns.indexes[i]);
+
+    names = lappend(names, (char*)quote_identifier(NameStr(column->attname)));
+  }
+  if (names != NIL || explain->format != EXPLAIN_FORMAT_TEXT)
+    ExplainPropertyList("Columns Read", names, explain);
+}
+
+static void explain_count(const char* label, uint64 count, ExplainState* explain) {
+  if (count > 0 || explain->format != EXPLAIN_FORMAT_TEXT)
+    ExplainPropertyUInteger(label, NULL, count, explain);
+}
+
+static void explain_scan(CustomScanState* base, List* ancestors, ExplainState* explain) {
+  ScanNode* node = (ScanNode*)base;
+  CustomScan* plan = plan_of(node);
+  const ScanCounts* counts = &node->source.counts;
+  const Instrumentation* measured = base->ss.ps.instrument;
+
+  explain_columns(node, explain);
+  if (plan->custom_exprs != NIL) {
+    List* context = set_deparse_context_plan(explain->deparse_cxt, &plan->scan.plan, ancestors);
+    Node* condition = (Node*)make_ands_explicit(plan->custom_exprs);
+
+    ExplainPropertyText("Code Filter",
+                        deparse_expression(condition, context, explain->verbose, false), explain);
+  }
+  if (!explain->analyze || measured == NULL) return;
+
+  explain_count("Rows Removed by Code Filter",
+                (uint64)(measured->nfiltered2 / Max(measured->nloops, 1)), explain);
+  ExplainPropertyUInteger("Blocks Read", NULL, counts->blocks_read, explain);
+  ExplainPropertyUInteger("Blocks Skipped", NULL, counts->blocks_skipped, explain);
+  ExplainPropertyUInteger("Vectors Read", NULL, counts->vectors_read, explain);
+  ExplainPropertyUInteger("Vectors Skipped", NULL, counts->vectors_skipped, explain);
+  explain_count("Pages Read by Row", counts->pages_by_row, explain);
+}
+
+static const CustomExecMethods execution = {
+    .CustomName = "AvqScan",
+    .BeginCustomScan = begin_scan,
+    .ExecCustomScan = execute_scan,
+    .EndCustomScan = end_scan,
+    .ReScanCustomScan = rescan,
+    .EstimateDSMCustomScan = shared_size,
+    .InitializeDSMCustomScan = init_shared,
+    .ReInitializeDSMCustomScan = reset_shared,
+    .InitializeWorkerCustomScan = attach_shared,
+    .ShutdownCustomScan = shut_down,
+    .ExplainCustomScan = explain_scan,
+};
+
+static Node* create_state(CustomScan* plan) {
+  ScanNode* node = (ScanNode*)newNode(sizeof(ScanNode), T_CustomScanState);
+
+  node->base.methods = &execution;
+  return (Node*)node;
+}
+
+const CustomScanMethods scan_node_methods = {"AvqScan", create_state};

@@ -1,0 +1,27 @@
+/* Costs as pages read plus decoding: C = I + N (t1 + t2), with I and N less what is skipped. */
+#ifndef AVQ_COST_H
+#define AVQ_COST_H
+
+#include "pg/planner/profile.h"
+
+typedef struct ScanCost {
+  Cost startup;
+  Cost filtering;     /* up to knowing which rows pass */
+  Cost output;        /* of decoding those, and giving them out */
+  double vector_rows; /* packed rows in the vectors that are read */
+  double blocks;
+} ScanCost;
+
+ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                      PathTarget* target);
+
+/* Corrects the cost of an index or bitmap path, which the server has worked out as for a heap. */
+void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                         Path* path);
+
+/* The share of the work that each process does. */
+double parallel_share(int workers);
+/* Workers start with no blocks cached. */
+Cost parallel_warm_up_cost(void);
+
+#endif

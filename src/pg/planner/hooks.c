@@ -1,0 +1,33 @@
+#include "postgres.h"
+
+#include "optimizer/paths.h"
+#include "optimizer/planner.h"
+
+#include "pg/executor/aggregate_node.h"
+#include "pg/executor/scan_node.h"
+#include "pg/planner/aggregate_path.h"
+#include "pg/planner/hooks.h"
+#include "pg/planner/scan_path.h"
+
+static set_rel_pathlist_hook_type next_table_hook = NULL;
+static create_upper_paths_hook_type next_upper_hook = NULL;
+
+static void on_table_paths(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
+  scan_paths_add(root, rel);
+  if (next_table_hook != NULL) next_table_hook(root, rel, index, entry);
+}
+
+static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* input,
+                           RelOptInfo* output, void* details) {
+  if (stage == UPPERREL_GROUP_AGG) aggregate_paths_add(root, input, output, details);
+  if (next_upper_hook != NULL) next_upper_hook(root, stage, input, output, details);
+}
+
+void planner_install_hooks(void) {
+  RegisterCustomScanMethods(&scan_node_methods);
+  RegisterCustomScanMethods(&aggregate_node_methods);
+  next_table_hook = set_rel_pathlist_hook;
+  set_rel_pathlist_hook = on_table_paths;
+  next_upper_hook = create_upper_paths_hook;
+  create_upper_paths_hook = on_upper_paths;
+}

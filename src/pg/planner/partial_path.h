@@ -1,0 +1,19 @@
+/* Paths that give partial aggregate states for a table, or for all tables under a parent. */
+#ifndef AVQ_PARTIAL_PATH_H
+#define AVQ_PARTIAL_PATH_H
+
+#include "nodes/pathnodes.h"
+
+typedef struct PartialRequest {
+  PathTarget* target; /* the keys, and the aggregates marked as partial */
+  double groups;
+  bool parallel;
+} PartialRequest;
+
+/* Whether the relation is, or has under it, an avq table with packed rows. */
+bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel);
+
+/* NULL unless AvqAggregate can do at least some of the work. */
+Path* partial_path_create(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request);
+
+#endif

@@ -1,0 +1,24 @@
+/* What the planner knows of how a table is stored, from a small sample of its map and its blocks.
+ */
+#ifndef AVQ_PROFILE_H
+#define AVQ_PROFILE_H
+
+#include "nodes/pathnodes.h"
+
+typedef struct ColumnProfile {
+  double bytes_per_row;
+  double spread; /* the share of a block's codes that one vector's bounds enclose */
+} ColumnProfile;
+
+typedef struct TableProfile {
+  double packed_share; /* of the logical pages */
+  double rows_per_block;
+  double bytes_per_row;
+  int column_count;
+  ColumnProfile columns[FLEXIBLE_ARRAY_MEMBER];
+} TableProfile;
+
+/* NULL unless the relation is an avq table itself. It stays valid until the next call. */
+const TableProfile* profile_of(PlannerInfo* root, RelOptInfo* rel);
+
+#endif

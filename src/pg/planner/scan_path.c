@@ -1,0 +1,152 @@
+#include "postgres.h"
+
+#include "access/sysattr.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "optimizer/paths.h"
+#include "optimizer/restrictinfo.h"
+#include "parser/parsetree.h"
+
+#include "pg/executor/scan_node.h"
+#include "pg/planner/scan_path.h"
+#include "pg/query/condition.h"
+#include "pg/settings.h"
+
+bool reads_system_column(Node* expressions, RelOptInfo* rel, AttrNumber column) {
+  Bitmapset* read = NULL;
+
+  pull_varattnos(expressions, rel->relid, &read);
+  if (column != 0) return bms_is_member(column - FirstLowInvalidHeapAttributeNumber, read);
+  for (column = MaxCommandIdAttributeNumber; column <= MinTransactionIdAttributeNumber; column++)
+    if (bms_is_member(column - FirstLowInvalidHeapAttributeNumber, read)) return true;
+  return false;
+}
+
+static Node* everything_read(RelOptInfo* rel, PathTarget* target) {
+  return (Node*)list_make2(target->exprs, extract_actual_clauses(rel->baserestrictinfo, false));
+}
+
+bool scan_path_is_possible(PlannerInfo* root, RelOptInfo* rel) {
+  /* WHERE CURRENT OF has a prohibitive cost in any but a TID scan. */
+  return settings.enable_scan && planner_rt_fetch(rel->relid, root)->tablesample == NULL &&
+         rel->lateral_relids == NULL && rel->baserestrictcost.startup < disable_cost &&
+         !reads_system_column(everything_read(rel, rel->reltarget), rel, 0);
+}
+
+/*
+ * The server tests conditions in the order given, and stops when it has enough rows. A condition
+ * may leave that order, or run ahead of the rows wanted, only if nobody could tell.
+ */
+typedef struct Placement {
+  List* by_vector;
+  List* by_code;
+  List* by_row;
+  bool passed_volatile;
+} Placement;
+
+static void place_condition(Placement* placement, RelOptInfo* rel, RestrictInfo* clause) {
+  const Condition* condition = condition_analyze(clause->clause);
+  /* Even the number of vectors skipped would tell of rows that a policy or a view hides. */
+  Safety safety = restriction_is_securely_promotable(clause, rel) ? condition->safety : MAY_FAIL;
+  bool is_first = placement->by_code == NIL && placement->by_row == NIL;
+
+  if (safety == CANNOT_FAIL ? !placement->passed_volatile
+                            : safety == OPERAND_MAY_FAIL && is_first) {
+    placement->by_vector = lappend(placement->by_vector, clause->clause);
+  } else if (condition_works_on_codes(condition) && placement->by_row == NIL) {
+    placement->by_code = lappend(placement->by_code, clause->clause);
+  } else {
+    placement->by_row = lappend(placement->by_row, clause->clause);
+    placement->passed_volatile |= contain_volatile_functions((Node*)clause->clause);
+  }
+}
+
+static Plan* plan_scan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* target_list,
+                       List* clauses, List* children) {
+  CustomScan* plan = makeNode(CustomScan);
+  Placement placement = {0};
+  ListCell* cell;
+
+  foreach (cell, clauses)
+    if (!lfirst_node(RestrictInfo, cell)->pseudoconstant)
+      place_condition(&placement, rel, lfirst(cell));
+
+  plan->methods = &scan_node_methods;
+  plan->flags = path->flags;
+  plan->scan.scanrelid = rel->relid;
+  plan->scan.plan.targetlist = target_list;
+  plan->scan.plan.qual = placement.by_row;
+  plan->custom_exprs = list_concat_copy(placement.by_vector, placement.by_code);
+  plan->custom_private =
+      list_make2_int(list_length(placement.by_vector), linitial_int(path->custom_private));
+  return &plan->scan.plan;
+}
+
+static const CustomPathMethods path_methods = {.CustomName = "AvqScan",
+                                               .PlanCustomPath = plan_scan};
+
+/* A simple query may be a cursor's, which WHERE CURRENT OF can ask for its row. */
+static bool needs_tids(PlannerInfo* root, RelOptInfo* rel, PathTarget* target) {
+  return (!root->parse->hasAggs && bms_membership(root->all_baserels) == BMS_SINGLETON) ||
+         reads_system_column(everything_read(rel, target), rel, SelfItemPointerAttributeNumber);
+}
+
+Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, const ScanCost* cost,
+                       int workers) {
+  CustomPath* path = makeNode(CustomPath);
+  double share = workers > 0 ? parallel_share(workers) : 1;
+  Cost startup = cost->startup + (workers > 0 ? parallel_warm_up_cost() : 0);
+
+  path->path = (Path){.type = T_CustomPath,
+                      .pathtype = T_CustomScan,
+                      .parent = rel,
+                      .pathtarget = target,
+                      .parallel_aware = workers > 0,
+                      .parallel_safe = rel->consider_parallel,
+                      .parallel_workers = workers,
+                      .rows = clamp_row_est(rel->rows * share),
+                      .startup_cost = startup,
+                      .total_cost = startup + (cost->filtering + cost->output) * share};
+  path->flags = CUSTOMPATH_SUPPORT_BACKWARD_SCAN | CUSTOMPATH_SUPPORT_PROJECTION;
+  path->custom_private = list_make1_int(needs_tids(root, rel, target));
+  path->methods = &path_methods;
+  return &path->path;
+}
+
+int scan_path_workers(RelOptInfo* rel) {
+  if (!rel->consider_parallel) return 0;
+  return compute_parallel_worker(rel, rel->pages, -1, max_parallel_workers_per_gather);
+}
+
+static int compare_total_costs(const ListCell* left, const ListCell* right) {
+  return compare_path_costs(lfirst(left), lfirst(right), TOTAL_COST);
+}
+
+static void adjust_costs(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                         List* paths) {
+  ListCell* cell;
+
+  foreach (cell, paths) {
+    if (IsA(lfirst(cell), IndexPath) || IsA(lfirst(cell), BitmapHeapPath))
+      cost_adjust_fetches(root, rel, profile, lfirst(cell));
+  }
+  list_sort(paths, compare_total_costs);
+}
+
+void scan_paths_add(PlannerInfo* root, RelOptInfo* rel) {
+  const TableProfile* profile = IS_DUMMY_REL(rel) ? NULL : profile_of(root, rel);
+
+  if (profile == NULL || profile->packed_share == 0) return;
+  if (settings.enable_costs) {
+    adjust_costs(root, rel, profile, rel->pathlist);
+    adjust_costs(root, rel, profile, rel->partial_pathlist);
+  }
+  if (!scan_path_is_possible(root, rel)) return;
+
+  ScanCost cost = cost_of_scan(root, rel, profile, rel->reltarget);
+  int workers = scan_path_workers(rel);
+  add_path(rel, scan_path_create(root, rel, rel->reltarget, &cost, 0));
+  if (workers > 0)
+    add_partial_path(rel, scan_path_create(root, rel, rel->reltarget, &cost, workers));
+}

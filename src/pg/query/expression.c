@@ -1,0 +1,123 @@
+#include "postgres.h"
+
+#include "access/sysattr.h"
+#include "catalog/pg_type_d.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/pg_locale.h"
+
+#include "pg/query/expression.h"
+
+static const Expr* without_relabelling(const Expr* expr) {
+  while (IsA(expr, RelabelType)) expr = ((const RelabelType*)expr)->arg;
+  return expr;
+}
+
+int expression_as_column(const Expr* expr) {
+  const Var* var = (const Var*)without_relabelling(expr);
+
+  return IsA(var, Var) && var->varattno > 0 ? var->varattno - 1 : NO_COLUMN;
+}
+
+/* Like pull_varattnos, but for any table: a scan's expressions have only one. */
+static bool collect_attributes(Node* node, Bitmapset** numbers) {
+  if (node == NULL) return false;
+  if (!IsA(node, Var)) return expression_tree_walker(node, collect_attributes, numbers);
+  *numbers = bms_add_member(*numbers, ((Var*)node)->varattno - FirstLowInvalidHeapAttributeNumber);
+  return false;
+}
+
+static Bitmapset* attributes_of(const void* node) {
+  Bitmapset* numbers = NULL;
+
+  collect_attributes((Node*)node, &numbers);
+  return numbers;
+}
+
+static bool is_repeatable(const Expr* expr) {
+  return !contain_volatile_functions((Node*)expr) && !contain_subplans((Node*)expr);
+}
+
+int expression_sole_column(const Expr* expr) {
+  int member;
+
+  if (!bms_get_singleton_member(attributes_of(expr), &member)) return NO_COLUMN;
+
+  int number = member + FirstLowInvalidHeapAttributeNumber;
+  return number > 0 && is_repeatable(expr) ? number - 1 : NO_COLUMN;
+}
+
+bool expression_is_fixed(const Expr* expr) {
+  return attributes_of(expr) == NULL && is_repeatable(expr);
+}
+
+bool expression_is_given(const Expr* expr) {
+  expr = without_relabelling(expr);
+  return IsA(expr, Const) || (IsA(expr, Param) && ((const Param*)expr)->paramkind == PARAM_EXTERN);
+}
+
+List* expression_columns(const Node* node, int count) {
+  Bitmapset* numbers = attributes_of(node);
+  bool whole_row = bms_is_member(-FirstLowInvalidHeapAttributeNumber, numbers);
+  List* columns = NIL;
+
+  for (int column = 0; column < count; column++) {
+    if (whole_row || bms_is_member(column + 1 - FirstLowInvalidHeapAttributeNumber, numbers))
+      columns = lappend_int(columns, column);
+  }
+  return columns;
+}
+
+/* Not so with time zones, whose clocks go back. */
+bool expression_is_monotonic(const Expr* expr) {
+  const FuncExpr* call = (const FuncExpr*)without_relabelling(expr);
+
+  if (!IsA(call, FuncExpr)) return expression_as_column(expr) != NO_COLUMN;
+  if (call->funcid == F_DATE_TRUNC_TEXT_TIMESTAMP)
+    return expression_is_given(linitial(call->args)) &&
+           expression_is_monotonic(lsecond(call->args));
+  return (call->funcid == F_DATE_TIMESTAMP || call->funcid == F_TIMESTAMP_DATE) &&
+         expression_is_monotonic(linitial(call->args));
+}
+
+bool number_type_of(Oid type, AvqNumberType* number_type) {
+  static const Oid types[] = {
+      [AVQ_INT2] = INT2OID,       [AVQ_INT4] = INT4OID,     [AVQ_INT8] = INT8OID,
+      [AVQ_NUMERIC] = NUMERICOID, [AVQ_FLOAT4] = FLOAT4OID, [AVQ_FLOAT8] = FLOAT8OID};
+  Oid base = getBaseType(type);
+
+  for (size_t i = 0; i < lengthof(types); i++) {
+    *number_type = i;
+    if (types[i] == base) return true;
+  }
+  return false;
+}
+
+AvqCodeKind ordered_range_kind(Oid type) {
+  switch (type) {
+    case BOOLOID:
+    case INT2OID:
+    case INT4OID:
+    case INT8OID:
+    case MONEYOID:
+    case DATEOID:
+    case TIMEOID:
+    case TIMESTAMPOID:
+    case TIMESTAMPTZOID:
+      return AVQ_CODES_INTEGERS;
+    case NUMERICOID:
+      return AVQ_CODES_NUMERICS;
+    case FLOAT4OID:
+    case FLOAT8OID:
+      return AVQ_CODES_FLOATS;
+    default:
+      return AVQ_CODES_NONE;
+  }
+}
+
+bool sorts_by_bytes(Oid type, Oid collation) {
+  return type == TEXTOID && OidIsValid(collation) && lc_collate_is_c(collation);
+}
