@@ -1,6 +1,6 @@
 EXTENSION = avq_am
 MODULE_big = avq_am
-DATA = $(wildcard sql/avq_am--*.sql)
+DATA_built = sql/avq_am--1.0.sql
 
 CORE_SOURCES = $(sort $(shell find src/core -name '*.cc'))
 SHIM_SOURCES = $(sort $(shell find src/pg -name '*.c'))
@@ -35,6 +35,9 @@ WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
 override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-unused-parameter -Wno-psabi
 override CPPFLAGS += -isystem $(includedir_server)
 override CXXFLAGS += -O3 $(WARNINGS)
+
+$(DATA_built): $(sort $(wildcard sql/extension/*.sql))
+	cat $^ >$@
 
 -include $(OBJS:.o=.d)
 -include test/unit/unit.mk

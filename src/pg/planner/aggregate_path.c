@@ -1,5 +1,7 @@
 #include "postgres.h"
 
+#include <math.h>
+
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
@@ -13,6 +15,7 @@
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/partial_path.h"
 #include "pg/query/aggregate_kind.h"
+#include "pg/query/expression.h"
 #include "pg/settings.h"
 
 typedef struct TargetBuilder {
@@ -91,6 +94,19 @@ static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExt
                          ->path);
 }
 
+/*
+ * The server assumes that an expression has as many values as its column. Mostly it has far fewer,
+ * and we lose little if it has not, so we count on the geometric mean of the two extremes.
+ */
+static double likely_groups(PlannerInfo* root, List* keys, double rows, double most) {
+  List* plain = NIL;
+  ListCell* cell;
+
+  foreach (cell, keys)
+    if (expression_as_column(lfirst(cell)) != NO_COLUMN) plain = lappend(plain, lfirst(cell));
+  return clamp_row_est(sqrt(estimate_num_groups(root, plain, rows, NULL, NULL) * most));
+}
+
 void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                          GroupPathExtraData* details) {
   Query* query = root->parse;
@@ -103,14 +119,15 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
   PartialRequest request = {.target =
                                 partial_target(root, grouped->reltarget, details->havingQual)};
   if (request.target == NULL) return;
-  request.groups =
-      estimate_num_groups(root, get_sortgrouplist_exprs(query->groupClause, details->targetList),
-                          input->rows, NULL, NULL);
+
+  List* keys = get_sortgrouplist_exprs(query->groupClause, details->targetList);
+  double groups = estimate_num_groups(root, keys, input->rows, NULL, NULL);
+  request.groups = likely_groups(root, keys, input->rows, groups);
 
   Path* serial = partial_path_create(root, input, &request);
   if (serial == NULL) return;
   serial->parallel_safe = serial->parallel_safe && grouped->consider_parallel;
-  add_final_paths(root, grouped, details, serial, request.groups);
+  add_final_paths(root, grouped, details, serial, groups);
 
   request.parallel = true;
   Path* partial = grouped->consider_parallel ? partial_path_create(root, input, &request) : NULL;
@@ -119,5 +136,5 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
   double rows = partial->rows * partial->parallel_workers;
   add_final_paths(root, grouped, details,
                   &create_gather_path(root, grouped, partial, request.target, NULL, &rows)->path,
-                  request.groups);
+                  groups);
 }

@@ -1,5 +1,3 @@
-\echo Use "CREATE EXTENSION avq_am" to load this file. \quit
-
 CREATE FUNCTION avq_handler(internal) RETURNS table_am_handler
 AS 'MODULE_PATHNAME' LANGUAGE c;
 COMMENT ON FUNCTION avq_handler(internal) IS 'handler of the avq table access method';

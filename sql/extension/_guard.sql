@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION avq_am" to load this file. \quit
+
