@@ -18,7 +18,8 @@ void ValidateChoices(const Options& options, const std::vector<Workload>& worklo
   }
   options.workloads.Validate("workload", workload_names);
   options.queries.Validate("query", query_names);
-  options.sections.Validate("section", {"load", "scan", "queries", "vacuum", "memory", "pgbench"});
+  options.sections.Validate("section",
+                            {"load", "scan", "queries", "vacuum", "memory", "pgbench", "plans"});
 }
 
 void RunWorkload(const Bench& bench, const Workload& workload) {
@@ -46,6 +47,7 @@ bool RunSections(const Bench& bench, const std::vector<Workload>& workloads) {
     }
     if (bench.options.sections.Includes("memory")) RunMemory(bench);
     if (bench.options.sections.Includes("pgbench")) RunPgbench(bench);
+    if (bench.options.sections.Includes("plans")) RunPlans(bench);
     return true;
   } catch (const std::exception& error) {
     bench.report.NoteFailure(std::string("the run was cut short: ") + error.what());

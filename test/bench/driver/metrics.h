@@ -32,10 +32,12 @@ inline constexpr Metric kVacuumSize{"vacuum_size", "Size of an indexed table aft
 inline constexpr Metric kVacuumTime{"vacuum_time", "Time of that VACUUM", "s", 1, Ratio::kNone};
 inline constexpr Metric kPgbenchRate{"pgbench_rate", "pgbench with one client", "tps", 1,
                                      Ratio::kEngineOverHeap};
+inline constexpr Metric kPlanChoice{"plan_choice", "Time of the chosen plan over that of the best",
+                                    "times", 1, Ratio::kNone};
 
-inline constexpr std::array kMetrics = {&kSize,       &kLoadTime,   &kLoadMemory,
-                                        &kScanTime,   &kQueryTime,  &kQueryMean,
-                                        &kVacuumSize, &kVacuumTime, &kPgbenchRate};
+inline constexpr std::array kMetrics = {&kSize,        &kLoadTime,  &kLoadMemory, &kScanTime,
+                                        &kQueryTime,   &kQueryMean, &kVacuumSize, &kVacuumTime,
+                                        &kPgbenchRate, &kPlanChoice};
 
 }  // namespace avq::bench
 

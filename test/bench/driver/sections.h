@@ -39,6 +39,7 @@ void RecordQueryMeans(const Bench& bench);
 void RunVacuum(const Bench& bench, const Dataset& dataset);
 void RunMemory(const Bench& bench);
 void RunPgbench(const Bench& bench);
+void RunPlans(const Bench& bench);
 
 }  // namespace avq::bench
 
