@@ -28,7 +28,7 @@ TimedAnswer TimeWithOnly(Connection& connection, const std::string& allowed, con
 }
 
 void MeasureChoices(const Bench& bench, const Engine& engine, const std::string& order) {
-  const int64_t rows = std::min(kRows, bench.options.rows);
+  const int64_t rows = std::min(kRows, bench.options.max_rows);
   ResetSchema(engine.Schema());
   Connection connection = ConnectToSchema(engine.Schema());
   connection.Execute(R"(SET "avq.reorder" = off)");
