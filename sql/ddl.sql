@@ -20,6 +20,8 @@ VACUUM avq.t;
 SELECT same('TABLE t'), stored('avq.t');
 CALL on_both('ALTER TABLE t ALTER added TYPE varchar');
 SELECT same('TABLE t');
+-- A new connection first meets the blocks when the table has its new type already.
+\c
 CALL on_both('ALTER TABLE t ALTER id TYPE numeric USING id / 4.0');
 SELECT same('TABLE t'), stored('avq.t');
 SELECT attname FROM avq_column_stats('avq.t');

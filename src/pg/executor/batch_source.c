@@ -171,6 +171,7 @@ static void attach(BatchSource* source, CachedBlock* block) {
 
   batch->coded = true;
   if (batch->block == block) return;
+  block_require_columns(block, RelationGetDescr(source->rel));
   block_hold(&source->position->hold, source->position->context, block);
   core_check(avq_reader_attach(batch->reader, block->coded));
   batch->block = block;

@@ -9,6 +9,7 @@
 
 #include "pg/core_call.h"
 #include "pg/inspect/inspect.h"
+#include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/page_set.h"
 
@@ -31,18 +32,29 @@ static void report(Check* check, BlockNumber physical, const char* problem) {
   tuplestore_putvalues(check->result->setResult, check->result->setDesc, values, nulls);
 }
 
-static bool check_map_pages(Check* check) {
-  Buffer buffer = ReadBuffer(check->rel, META_PAGE);
-  ListCell* cell;
+/* Returns whether there is a sound metapage to go on from. */
+static bool check_metapage(Check* check) {
+  if (RelationGetNumberOfBlocks(check->rel) == 0) return false;
 
-  LockBuffer(buffer, BUFFER_LOCK_SHARE);
-  bool sound =
-      page_kind(BufferGetPage(buffer)) == PAGE_META && page_is_intact(BufferGetPage(buffer));
-  UnlockReleaseBuffer(buffer);
-  if (!sound) {
-    report(check, META_PAGE, "the metapage is damaged");
-    return false;
+  Buffer buffer = damage_tolerant_read(check->rel, META_PAGE, NULL);
+  bool sound = false;
+
+  if (BufferIsValid(buffer)) {
+    if (!meta_exists(check->rel)) {
+      ReleaseBuffer(buffer);
+      return false;
+    }
+    LockBuffer(buffer, BUFFER_LOCK_SHARE);
+    sound = page_kind(BufferGetPage(buffer)) == PAGE_META && page_is_intact(BufferGetPage(buffer));
+    UnlockReleaseBuffer(buffer);
   }
+  if (!sound) report(check, META_PAGE, "the metapage is damaged");
+  return sound;
+}
+
+static bool check_map_nodes(Check* check) {
+  bool sound = true;
+  ListCell* cell;
 
   foreach (cell, map_node_list(check->rel)) {
     const PlacedNode* node = lfirst(cell);
@@ -75,8 +87,9 @@ static const char* decoding_problem(Check* check, CachedBlock* block) {
   AvqRowHeader header;
   uint32 filled;
 
+  if (!block_has_columns(block, RelationGetDescr(check->rel))) return block->failure;
   block_hold(&check->hold, CurrentMemoryContext, block);
-  AvqCursor* cursor = block_hold_cursor(check->hold);
+  AvqCursor* cursor = block_hold_cursor(check->hold, RelationGetDescr(check->rel));
   for (uint32 row = 0; row < avq_block_row_count(block->coded); row++) {
     AvqStatus status = avq_cursor_header(cursor, row, &header);
 
@@ -202,7 +215,7 @@ Datum avq_check(PG_FUNCTION_ARGS) {
 
     page_set_init(&check.heads_checked);
     page_set_init(&check.heads_reported);
-    if (meta_exists(check.rel) && check_map_pages(&check)) {
+    if (check_metapage(&check) && check_map_nodes(&check)) {
       check_logical_pages(&check);
       check_reverse_map(&check);
     }

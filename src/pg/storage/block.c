@@ -88,15 +88,20 @@ bool block_load_directory(Relation rel, CachedBlock* block) {
                                              head->directory_size, &block->coded));
 }
 
-/* Not done on opening: an aborted load may have had columns that were rolled back with it. */
-static bool check_columns(Relation rel, CachedBlock* block) {
+bool block_has_columns(CachedBlock* block, TupleDesc desc) {
   if (block->columns_checked) return true;
 
-  TupleDesc desc = RelationGetDescr(rel);
   AvqColumnType* columns = core_column_layouts(desc, desc->natts);
   block->columns_checked = avq_block_matches(block->coded, columns, desc->natts);
   pfree(columns);
   return block->columns_checked || fail(block, "its columns are not the table's");
+}
+
+void block_require_columns(CachedBlock* block, TupleDesc desc) {
+  if (block_has_columns(block, desc)) return;
+  ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
+          errmsg("block %u of file %u cannot be read: %s", block->head_page, block->file,
+                 block->failure));
 }
 
 bool block_load_spans(Relation rel, CachedBlock* block, const AvqSpan* spans, uint32 span_count,
@@ -107,11 +112,11 @@ bool block_load_spans(Relation rel, CachedBlock* block, const AvqSpan* spans, ui
     if (!load_image_range(rel, block, start + spans[i].offset, spans[i].size, strategy))
       return false;
   }
-  return check_columns(rel, block);
+  return true;
 }
 
 bool block_load_rows(Relation rel, CachedBlock* block, uint32 first_row, uint32 row_count) {
-  if (block->loaded_count == block->head->body_count) return check_columns(rel, block);
+  if (block->loaded_count == block->head->body_count) return true;
 
   for (uint32 vector = first_row / AVQ_VECTOR_ROWS;
        vector * AVQ_VECTOR_ROWS < first_row + row_count; vector++) {
@@ -133,7 +138,7 @@ bool block_load_rows(Relation rel, CachedBlock* block, uint32 first_row, uint32 
 bool block_load_all(Relation rel, CachedBlock* block, BufferAccessStrategy strategy) {
   AvqSpan everything = {.size = block->head->coded_size};
 
-  if (block->loaded_count == block->head->body_count) return check_columns(rel, block);
+  if (block->loaded_count == block->head->body_count) return true;
   return block_load_spans(rel, block, &everything, 1, strategy);
 }
 

@@ -41,8 +41,14 @@ bool block_load_spans(Relation rel, CachedBlock* block, const AvqSpan* spans, ui
                       BufferAccessStrategy strategy);
 bool block_load_rows(Relation rel, CachedBlock* block, uint32 first_row, uint32 row_count);
 bool block_load_all(Relation rel, CachedBlock* block, BufferAccessStrategy strategy);
-/* Needs the directory. */
+/* These need the directory. */
 bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* layout);
+/*
+ * Call before decoding, with the descriptor that the values are for. That is not always the
+ * table's: while ALTER TABLE rewrites it, the table has its new types already.
+ */
+bool block_has_columns(CachedBlock* block, TupleDesc desc);
+void block_require_columns(CachedBlock* block, TupleDesc desc);
 
 /* Whether the page now at that body's place is that body, intact. Copies it to `payload`, if given.
  */

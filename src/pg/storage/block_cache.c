@@ -122,8 +122,9 @@ void block_hold_release(BlockHold** hold) {
   *hold = NULL;
 }
 
-AvqCursor* block_hold_cursor(BlockHold* hold) {
+AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc) {
   if (!hold->cursor_attached) {
+    block_require_columns(hold->block, desc);
     if (hold->cursor == NULL) core_check(avq_cursor_create(&hold->cursor));
     core_check(avq_cursor_attach(hold->cursor, hold->block->coded));
     hold->cursor_attached = true;
@@ -144,7 +145,7 @@ static HeapTuple form_prefix(TupleDesc desc, int count, Datum* values, bool* nul
 
 HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
                                 const BlockOrigin* origin) {
-  AvqCursor* cursor = block_hold_cursor(hold);
+  AvqCursor* cursor = block_hold_cursor(hold, desc);
   Datum values[MaxTupleAttributeNumber];
   bool nulls[MaxTupleAttributeNumber];
   AvqRowHeader stored;

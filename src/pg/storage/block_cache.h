@@ -22,7 +22,7 @@ typedef struct BlockHold {
 /* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
 void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);
 void block_hold_release(BlockHold** hold);
-AvqCursor* block_hold_cursor(BlockHold* hold);
+AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc);
 
 /* Builds a loaded row as its heap page had it, but with the origin's visibility and no t_ctid. */
 HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,

@@ -4,12 +4,24 @@
 
 #include "pg/settings.h"
 #include "pg/storage/damage.h"
+#include "pg/storage/page.h"
 
 void damage_in_map(Relation rel, BlockNumber physical) {
   ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
           errmsg("the page map of table \"%s\" is damaged at page %u", RelationGetRelationName(rel),
                  physical),
           errtable(rel));
+}
+
+void damage_rule_out_in_map(Relation rel, Buffer buffer) {
+  static Buffer last_buffer = InvalidBuffer;
+  static uint32 last_checksum = 0;
+  Page page = BufferGetPage(buffer);
+
+  if (buffer == last_buffer && page_stamp(page)->checksum == last_checksum) return;
+  if (!page_is_intact(page)) damage_in_map(rel, BufferGetBlockNumber(buffer));
+  last_buffer = buffer;
+  last_checksum = page_stamp(page)->checksum;
 }
 
 /* A scan meets a block once for each of its logical pages. */
@@ -47,7 +59,13 @@ static bool server_would_refuse(Relation rel, BlockNumber physical) {
   PGAlignedBlock page;
 
   if (physical >= RelationGetNumberOfBlocks(rel)) return true;
-  if (BufferIsValid(PrefetchBuffer(rel, MAIN_FORKNUM, physical).recent_buffer)) return false;
+
+  /* A page that was refused keeps its buffer, so finding one is not enough. */
+  Buffer recent = PrefetchBuffer(rel, MAIN_FORKNUM, physical).recent_buffer;
+  if (BufferIsValid(recent) && ReadRecentBuffer(rel->rd_node, MAIN_FORKNUM, physical, recent)) {
+    ReleaseBuffer(recent);
+    return false;
+  }
   smgrread(RelationGetSmgr(rel), MAIN_FORKNUM, physical, page.data);
   return !PageIsVerifiedExtended(page.data, physical, 0);
 }

@@ -41,9 +41,7 @@ LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStra
 
     page.physical = entry_page(entry);
     page.state = entry_is_packed(entry) ? PAGE_PACKED : PAGE_LOOSE;
-    page.buffer = page.state == PAGE_PACKED
-                      ? damage_tolerant_read(rel, page.physical, NULL)
-                      : ReadBufferExtended(rel, MAIN_FORKNUM, page.physical, RBM_NORMAL, strategy);
+    page.buffer = damage_tolerant_read(rel, page.physical, entry_is_loose(entry) ? strategy : NULL);
     if (BufferIsValid(page.buffer)) LockBuffer(page.buffer, BUFFER_LOCK_SHARE);
 
     if (BufferIsValid(page.buffer) && is_expected_kind(BufferGetPage(page.buffer), entry)) {

@@ -33,6 +33,10 @@ static void lock_entry(MapLock* lock, MapKind map, uint32 index, BlockNumber lea
   lock->following[map] = entries_on_page(index) - position_on_page(index);
 }
 
+static MapKind map_in_turn(const MapLock* lock, int turn) {
+  return (lock->on_lower_page + turn) % MAP_KINDS;
+}
+
 bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber physical,
               MapAccess access) {
   const uint32 indexes[MAP_KINDS] = {logical, physical};
@@ -49,15 +53,18 @@ bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber phys
       leaves[map] =
           map_node_locate(rel, BufferGetPage(lock->meta), map_leaf_for(map, indexes[map]));
     if (leaves[map] == 0) {
+      damage_rule_out_in_map(rel, lock->meta);
       UnlockReleaseBuffer(lock->meta);
       return false;
     }
   }
 
-  MapKind lower = leaves[MAP_FORWARD] < leaves[MAP_REVERSE] ? MAP_FORWARD : MAP_REVERSE;
-  MapKind higher = lower == MAP_FORWARD ? MAP_REVERSE : MAP_FORWARD;
-  lock_entry(lock, lower, indexes[lower], leaves[lower]);
-  lock_entry(lock, higher, indexes[higher], leaves[higher]);
+  lock->on_lower_page = leaves[MAP_FORWARD] < leaves[MAP_REVERSE] ? MAP_FORWARD : MAP_REVERSE;
+  for (int turn = 0; turn < MAP_KINDS; turn++) {
+    MapKind map = map_in_turn(lock, turn);
+
+    lock_entry(lock, map, indexes[map], leaves[map]);
+  }
   return true;
 }
 
@@ -81,7 +88,8 @@ Page map_begin_record(MapLock* lock, Buffer data) {
     lock->counts = &meta_of(meta_image)->counts;
   }
 
-  for (MapKind map = 0; map < MAP_KINDS; map++) {
+  for (int turn = 0; turn < MAP_KINDS; turn++) {
+    MapKind map = map_in_turn(lock, turn);
     Buffer holder = lock->holders[map];
     Page image = meta_image;
 
@@ -117,6 +125,7 @@ static uint32 read_entry(Relation rel, MapKind map, uint32 index) {
   if (!lock_for_reading(&lock, rel, map, index)) return 0;
 
   uint32 entry = *lock.entries[map];
+  if (entry == 0) damage_rule_out_in_map(rel, lock.holders[map]);
   map_unlock(&lock);
   return entry;
 }

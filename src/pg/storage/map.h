@@ -6,7 +6,7 @@
  * another page; it locks pairs in ascending order. So on a primary we too wait for page locks only
  * in ascending order, and take a heap page last, without waiting. On a standby, replay locks a
  * record's pages in their order in it, and readers hold a data page while they read the map; so a
- * record lists its data page first, then the metapage, then other map pages.
+ * record lists its data page first, then the metapage, then leaves in ascending order.
  */
 #ifndef AVQ_MAP_H
 #define AVQ_MAP_H
@@ -57,6 +57,7 @@ typedef struct MapLock {
   Relation rel;
   MapAccess access;
   Buffer meta;
+  MapKind on_lower_page;
   Buffer holders[MAP_KINDS];
   Page images[MAP_KINDS + 1];
 } MapLock;

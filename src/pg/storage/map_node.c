@@ -62,6 +62,7 @@ BlockNumber map_node_locate(Relation rel, Page meta, MapNode node) {
 
   Buffer buffer = map_node_lock(rel, parent, directory_of(node), BUFFER_LOCK_SHARE);
   BlockNumber physical = *link_to(node, BufferGetPage(buffer));
+  if (physical == 0) damage_rule_out_in_map(rel, buffer);
   UnlockReleaseBuffer(buffer);
   return physical;
 }
@@ -201,7 +202,22 @@ void map_node_drop_if_empty(Relation rel, MapNode node, FreePages* free_pages) {
     relink(rel, &path, InvalidBuffer);
   }
   unlock_path(&path);
-  if (BlockNumberIsValid(freed)) free_pages_add(rel, free_pages, freed);
+  if (!BlockNumberIsValid(freed)) return;
+  crash_point("map-node-dropped");
+  free_pages_add(rel, free_pages, freed);
+}
+
+static bool read_if_intact(Relation rel, BlockNumber physical, MapNode node, uint32* entries) {
+  Buffer buffer = damage_tolerant_read(rel, physical, NULL);
+
+  if (!BufferIsValid(buffer)) return false;
+
+  Page page = BufferGetPage(buffer);
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  bool intact = holds_node(page, node) && page_is_intact(page);
+  if (intact && entries != NULL) memcpy(entries, page_payload(page), PAGE_PAYLOAD_SIZE);
+  UnlockReleaseBuffer(buffer);
+  return intact;
 }
 
 /* Returns NULL for an absent node. Copies an intact node's entries if `entries` is given. */
@@ -211,14 +227,8 @@ static PlacedNode* inspect_node(Relation rel, MapNode node, uint32* entries) {
   PlacedNode* placed = NULL;
 
   if (physical != 0) {
-    Buffer buffer = ReadBuffer(rel, physical);
-    Page page = BufferGetPage(buffer);
-
     placed = palloc(sizeof(PlacedNode));
-    LockBuffer(buffer, BUFFER_LOCK_SHARE);
-    *placed = (PlacedNode){node, physical, holds_node(page, node) && page_is_intact(page)};
-    if (entries != NULL) memcpy(entries, page_payload(page), PAGE_PAYLOAD_SIZE);
-    UnlockReleaseBuffer(buffer);
+    *placed = (PlacedNode){node, physical, read_if_intact(rel, physical, node, entries)};
   }
   UnlockReleaseBuffer(meta);
   return placed;

@@ -5,6 +5,7 @@
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
+#include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/meta.h"
 
@@ -62,6 +63,7 @@ void meta_ensure(Relation rel) {
   if (PageIsNew(BufferGetPage(buffer))) write_first_meta(rel, buffer);
   UnlockReleaseBuffer(buffer);
   UnlockRelationForExtension(rel, ExclusiveLock);
+  crash_point("metapage-written");
 }
 
 Buffer meta_lock(Relation rel, int mode) {

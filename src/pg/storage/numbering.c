@@ -2,8 +2,10 @@
 
 #include "miscadmin.h"
 
+#include "pg/storage/crash_point.h"
 #include "pg/storage/map.h"
 #include "pg/storage/numbering.h"
+#include "pg/storage/packing_debt.h"
 #include "pg/storage/table_lock.h"
 
 static void check_page_limit(Relation rel, uint64 end) {
@@ -43,6 +45,7 @@ static BlockNumber assign_number(Relation rel, BlockNumber physical) {
   lock.counts->lowest_unused = logical;
   counts_note_used(lock.counts, logical);
   map_unlock(&lock);
+  packing_debt_add_page(rel, 0);
   return logical;
 }
 
@@ -83,6 +86,7 @@ bool numbering_release_if_empty(Relation rel, BlockNumber logical, Buffer buffer
     if (locked) LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
   }
   table_unlock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
+  if (released) crash_point("page-released");
   return released;
 }
 

@@ -2,11 +2,11 @@
 
 #include "access/visibilitymap.h"
 #include "miscadmin.h"
-#include "pgstat.h"
 
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
+#include "pg/storage/packing_debt.h"
 #include "pg/storage/thaw.h"
 #include "pg/storage/visibility_bits.h"
 
@@ -112,8 +112,7 @@ static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* 
     return InvalidBuffer;
   }
   crash_point("thaw-flipped");
-  /* The block's copies of the rows are dead weight now, which is autovacuum's cue. */
-  pgstat_update_heap_dead_tuples(rel, -row_count);
+  packing_debt_add_page(rel, row_count);
   return target;
 }
 

@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "access/visibilitymap.h"
+#include "access/xlog.h"
 #include "commands/vacuum.h"
 
 #include "pg/storage/visibility_bits.h"
@@ -26,8 +27,9 @@ static Page lock_and_register(GenericXLogState* record, Buffer buffer) {
 
   PageHeader header = (PageHeader)BufferGetPage(buffer);
   bool never_logged = header->pd_lower != header->pd_upper;
-  Page image =
-      GenericXLogRegisterBuffer(record, buffer, never_logged ? GENERIC_XLOG_FULL_IMAGE : 0);
+  /* A standby that replays a change to a page cut off since would panic, unless it has an image. */
+  bool whole = never_logged || !fullPageWrites;
+  Page image = GenericXLogRegisterBuffer(record, buffer, whole ? GENERIC_XLOG_FULL_IMAGE : 0);
 
   ((PageHeader)image)->pd_lower = header->pd_upper;
   return image;

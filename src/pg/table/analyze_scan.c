@@ -6,7 +6,9 @@
 
 #include "commands/vacuum.h"
 #include "common/pg_prng.h"
+#include "postmaster/autovacuum.h"
 
+#include "pg/storage/packing_debt.h"
 #include "pg/table/scan.h"
 
 /* As in the server's sample size. */
@@ -70,6 +72,12 @@ static RowFate fate_of(PageRows* rows, int index) {
   }
 }
 
+/* ANALYZE replaces the count of dead rows, which must not make autovacuum forget loose pages. */
+static double dead_weight(const PageRows* rows) {
+  if (!IsAutoVacuumWorkerProcess() || rows->packed || rows->count == 0) return rows->dead_items;
+  return rows->dead_items + packing_debt_of_page(rows->rel, rows->count);
+}
+
 bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double* live_rows,
                            double* dead_rows, TupleTableSlot* slot) {
   TableScan* scan = (TableScan*)base;
@@ -91,7 +99,7 @@ bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double
 
     vacuum_delay_point();
     page_rows_read_all(&scan->rows, analyze->next_page, oldest_xmin);
-    *dead_rows += (double)scan->rows.dead_items * analyze->stride;
+    *dead_rows += dead_weight(&scan->rows) * analyze->stride;
     analyze->next_page += analyze->stride;
     scan->position = 0;
   }

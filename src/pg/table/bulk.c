@@ -173,6 +173,7 @@ static void on_transaction_event(XactEvent event, void* argument) {
     loads = NULL;
     latest = NULL;
     buffered_bytes = 0;
+    avq_encoder_release();
   }
 }
 

@@ -6,12 +6,14 @@
 #include "access/table.h"
 #include "catalog/objectaccess.h"
 #include "catalog/pg_class.h"
+#include "miscadmin.h"
 #include "utils/fmgroids.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
 #include "pg/table/ddl_guard.h"
 #include "pg/table/handler.h"
+#include "pg/table/upgrade.h"
 
 static object_access_hook_type next_hook = NULL;
 
@@ -48,6 +50,8 @@ static void on_object_access(ObjectAccessType access, Oid catalog, Oid object, i
   if ((access == OAT_POST_CREATE || access == OAT_POST_ALTER) && catalog == RelationRelationId &&
       column == 0)
     check_table(object);
+  if (access == OAT_DROP && catalog == RelationRelationId && column > 0 && IsBinaryUpgrade)
+    upgrade_restore_dropped_column(object, (AttrNumber)column);
 }
 
 void ddl_guard_install_hook(void) {

@@ -67,8 +67,10 @@ static void row_slot_getsomeattrs(TupleTableSlot* base, int count) {
     TTSOpsHeapTuple.getsomeattrs(base, count);
     return;
   }
-  core_check(avq_cursor_read(block_hold_cursor(slot->hold), slot->row, base->tts_nvalid, count,
-                             base->tts_values, base->tts_isnull, &filled));
+
+  AvqCursor* cursor = block_hold_cursor(slot->hold, base->tts_tupleDescriptor);
+  core_check(avq_cursor_read(cursor, slot->row, base->tts_nvalid, count, base->tts_values,
+                             base->tts_isnull, &filled));
   base->tts_nvalid = (AttrNumber)Max(filled, (uint32)base->tts_nvalid);
 }
 

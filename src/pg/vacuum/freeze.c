@@ -39,6 +39,7 @@ static void freeze_head(Relation rel, Buffer buffer, TransactionId xmin) {
   HeapTupleHeaderSetXminFrozen(&block_head_of(page)->origin.header);
   GenericXLogFinish(record);
   LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  crash_point("block-frozen");
 }
 
 /* No index has entries for these rows: any that was built on them was rolled back with them. */

@@ -8,6 +8,7 @@
 #include "postmaster/autovacuum.h"
 #include "utils/memutils.h"
 
+#include "pg/storage/crash_point.h"
 #include "pg/storage/logical_page.h"
 #include "pg/vacuum/index_vacuum.h"
 
@@ -127,6 +128,7 @@ static void free_collected_items(IndexVacuum* vacuum) {
 static void run_round(IndexVacuum* vacuum) {
   if (vacuum->dead->num_items == 0 || !vacuum->enabled) return;
   if (vacuum->index_count > 0) remove_entries(vacuum);
+  crash_point("index-entries-removed");
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
   free_collected_items(vacuum);
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_SCAN_HEAP);

@@ -40,10 +40,8 @@ void loose_page_examine(Relation rel, const LogicalPage* page, TransactionId old
                         LooseContents* contents) {
   Page heap = BufferGetPage(page->buffer);
   bool settled = true;
-  bool has_dead_items = false;
   bool has_items = false;
 
-  contents->row_count = 0;
   contents->newest_xmin = FrozenTransactionId;
   contents->item_count = Min(PageGetMaxOffsetNumber(heap), MaxHeapTuplesPerPage);
   for (OffsetNumber offset = FirstOffsetNumber; offset <= contents->item_count; offset++) {
@@ -51,13 +49,12 @@ void loose_page_examine(Relation rel, const LogicalPage* page, TransactionId old
 
     contents->items[offset - 1] = item_as_stored(item);
     has_items |= ItemIdIsUsed(item);
-    has_dead_items |= ItemIdIsDead(item);
+    settled = settled && !ItemIdIsDead(item);
     if (!ItemIdIsNormal(item)) continue;
 
     HeapTupleData tuple = heap_page_tuple(rel, heap, page->physical, offset);
     TransactionId xmin = HeapTupleHeaderGetXmin(tuple.t_data);
 
-    contents->row_count++;
     settled = settled &&
               HeapTupleSatisfiesVacuum(&tuple, oldest_xmin, page->buffer) == HEAPTUPLE_LIVE &&
               row_is_settled(tuple.t_data, oldest_xmin);
@@ -66,8 +63,6 @@ void loose_page_examine(Relation rel, const LogicalPage* page, TransactionId old
 
   if (!has_items)
     contents->packability = PACK_NEEDLESS;
-  else if (has_dead_items)
-    contents->packability = PACK_BLOCKED;
   else
     contents->packability = settled && chains_are_collapsed(heap, contents) ? PACK_NOW : PACK_LATER;
 }

@@ -7,14 +7,12 @@
 
 typedef enum Packability {
   PACK_NOW,
-  PACK_LATER,    /* some row is not settled yet */
-  PACK_BLOCKED,  /* it has dead items, which only an index vacuum can remove */
+  PACK_LATER,    /* some row is not settled, or a dead item awaits an index vacuum */
   PACK_NEEDLESS, /* it has no items */
 } Packability;
 
 typedef struct LooseContents {
   Packability packability;
-  int row_count;
   TransactionId newest_xmin;
   uint16 item_count;
   uint16 items[MaxHeapTuplesPerPage];

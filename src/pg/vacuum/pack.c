@@ -81,7 +81,6 @@ static void gather_loose(Packer* packer, BlockNumber logical) {
     free_pages_add(rel, packer->free_pages, page.physical);
   else if (packer->survey != NULL)
     RecordPageWithFreeSpace(rel, page.physical, room);
-  if (contents.packability == PACK_LATER) packer->result.waiting_rows += contents.row_count;
 }
 
 static void gather_packed(Packer* packer, BlockNumber logical) {
@@ -145,8 +144,6 @@ static uint32 flip_pages(Packer* packer, BlockNumber head) {
                                packer->free_pages, packer->strategy)) {
       flipped++;
       packer->result.packed_pages++;
-    } else {
-      packer->result.waiting_rows += packer->batch.pages[index].item_count;
     }
     index += count;
   }

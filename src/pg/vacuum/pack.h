@@ -9,7 +9,6 @@ typedef struct PackResult {
   BlockNumber packed_pages;
   BlockNumber recoded_pages;
   uint32 blocks_written;
-  double waiting_rows; /* on pages that a later VACUUM may be able to pack */
 } PackResult;
 
 /*

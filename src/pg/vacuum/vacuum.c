@@ -10,6 +10,7 @@
 #include "utils/timestamp.h"
 
 #include "pg/storage/numbering.h"
+#include "pg/storage/packing_debt.h"
 #include "pg/storage/visibility_bits.h"
 #include "pg/vacuum/freeze.h"
 #include "pg/vacuum/pack.h"
@@ -98,14 +99,16 @@ static void update_statistics(const Vacuum* vacuum) {
   BlockNumber all_visible;
   bool xid_advanced;
   bool multi_advanced;
-  /* Counting rows that wait to be packed as dead brings autovacuum back for them. */
-  double owed = IsAutoVacuumWorkerProcess() ? vacuum->packing.waiting_rows : 0;
 
   visibilitymap_count(rel, &all_visible, NULL);
   meta_record_row_count(rel, prune->live_rows);
   vac_update_relstats(rel, RelationGetNumberOfBlocks(rel), prune->live_rows, all_visible,
                       RelationGetIndexList(rel) != NIL, prune->oldest_xid_left,
                       prune->oldest_multi_left, &xid_advanced, &multi_advanced, false);
+
+  /* Without index cleanup, coming back for the loose pages might never get them packed. */
+  double owed =
+      vacuum->indexes.enabled ? vacuum->loose_pages_left * packing_debt_of_page(rel, 0) : 0;
   pgstat_report_vacuum(RelationGetRelid(rel), false, (PgStat_Counter)prune->live_rows,
                        (PgStat_Counter)Max(prune->unremovable_rows, owed));
 }
