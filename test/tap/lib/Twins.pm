@@ -1,0 +1,105 @@
+# Servers that keep heap and avq twins (see twins.sql), and the checks that tests share.
+package Twins;
+
+use strict;
+use warnings;
+
+use Exporter 'import';
+use File::Basename qw(dirname);
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+our @EXPORT_OK = qw(start_server install_twins sql error_of on_both statistic twins_agree
+  wait_until crash_and_restart start_standby);
+
+# Takes `settings`, a list of configuration lines, and the options of Cluster's init.
+sub start_server {
+    my ($name, %options) = @_;
+    my $settings = delete $options{settings} // [];
+    my $node     = PostgreSQL::Test::Cluster->new($name);
+
+    $node->init(%options);
+    $node->append_conf(
+        'postgresql.conf', join "\n",
+        'autovacuum = off',
+        'log_statement = none',
+        'shared_buffers = 32MB',
+        'jit = off', @$settings
+    );
+    $node->start;
+    install_twins($node, 'postgres');
+    return $node;
+}
+
+sub install_twins {
+    my ($node, $database) = @_;
+    $node->safe_psql($database, slurp_file(dirname(__FILE__) . '/twins.sql'));
+    return;
+}
+
+sub start_standby {
+    my ($primary, @settings) = @_;
+    my $standby = PostgreSQL::Test::Cluster->new('standby');
+
+    $primary->backup('base');
+    $standby->init_from_backup($primary, 'base', has_streaming => 1);
+    $standby->append_conf('postgresql.conf', join "\n", @settings);
+    $standby->start;
+    return $standby;
+}
+
+sub sql {
+    my ($node, $statements) = @_;
+    return $node->safe_psql('postgres', $statements);
+}
+
+# The errors and warnings that the statements raise, with their SQLSTATEs.
+sub error_of {
+    my ($node, $statements) = @_;
+    my (undef, undef, $errors) = $node->psql('postgres', "\\set VERBOSITY verbose\n$statements");
+    return $errors;
+}
+
+# The statements, once for each twin.
+sub on_both {
+    my ($statements) = @_;
+    return join '',
+      map { "SET search_path = $_, public; SET default_table_access_method = $_; $statements;\n" }
+      qw(heap avq);
+}
+
+# An expression over the columns of avq_stats().
+sub statistic {
+    my ($node, $table, $expression) = @_;
+    return sql($node, "SELECT $expression FROM avq_stats('avq.$table')");
+}
+
+# Passes if the twins hold the same rows, and neither avq_check nor amcheck finds fault.
+sub twins_agree {
+    my ($node, $table, $name) = @_;
+    my $query = "SELECT fingerprint('heap', 'TABLE $table'), 0;
+                 SELECT fingerprint('avq', 'TABLE $table'), problems('avq.$table')";
+    my (undef, $output, $errors) = $node->psql('postgres', $query);
+    my ($expected, $actual) = split /\n/, $output;
+
+    local $Test::Builder::Level = $Test::Builder::Level + 1;
+    return is($errors || $actual, $expected // 'an answer from the heap', $name);
+}
+
+# Other statements may come before the query.
+sub wait_until {
+    my ($node, $query) = @_;
+    $node->poll_query_until('postgres', "\\set QUIET on\n$query")
+      or die "timed out waiting for: $query\n";
+    return;
+}
+
+sub crash_and_restart {
+    my ($node) = @_;
+    $node->stop('immediate');
+    $node->start;
+    return;
+}
+
+1;
