@@ -171,8 +171,7 @@ static TupleTableSlot* next_group(ScanState* base) {
   return slot;
 }
 
-/* Not through ExecScan, which would take us for a pushed-down join while rows are being rechecked.
- */
+/* Not through ExecScan, which would take us for a pushed-down join in a recheck. */
 static TupleTableSlot* execute_aggregate(CustomScanState* base) {
   ExprContext* context = base->ss.ps.ps_ExprContext;
 

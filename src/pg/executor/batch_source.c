@@ -15,9 +15,6 @@
 
 /* A worker claims at least this many pages, and the rest of a block up to the larger number. */
 enum { MIN_CLAIM = 32, MAX_CLAIM = 4096 };
-/* Preparing for a block this small would cost more than it saves, and undo the work for the last.
- */
-enum { MIN_CODED_PAGES = 3 };
 
 typedef struct Position {
   MemoryContext context;
@@ -178,8 +175,7 @@ static void attach(BatchSource* source, CachedBlock* block) {
   batch->block_number++;
 }
 
-/* Everything is loaded before any row is given out, so that a failure can start the stretch again.
- */
+/* All is loaded before any row is given out, so that a failure can restart the stretch. */
 static bool load_stretch(BatchSource* source, CachedBlock* block) {
   Position* at = source->position;
   AvqPageLayout last;

@@ -9,6 +9,9 @@
 
 #include "pg/executor/filter.h"
 
+/* Preparing for a smaller block would cost more than it saves, and undo the work for the last. */
+enum { MIN_CODED_PAGES = 3 };
+
 typedef struct ScanCounts {
   uint64 blocks_read;
   uint64 blocks_skipped;

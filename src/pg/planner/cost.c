@@ -158,14 +158,12 @@ void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
   Cost as_blocks = blocks * random_cost + pages * page_cost +
                    share * rows * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
 
-  /* In page order, a vector with many of the rows is decoded whole, at the price of a few visits.
-   */
+  /* In page order, a vector with many of the rows is decoded whole, for a few visits' cost. */
   if (is_bitmap) visits = Min(visits, 4 * rel->tuples / AVQ_VECTOR_ROWS + fetched / 16);
   Cost decoding =
       visits * settings.fetch_cost + fetched * settings.decode_cost * profile->column_count;
 
-  /* The server has spread the reads over a loop's repetitions, which can make its figure the lower.
-   */
+  /* The server spreads the reads over a loop's repetitions, so its figure can be lower. */
   if (path->total_cost < disable_cost)
     path->total_cost += profile->packed_share * (Min(as_blocks - as_heap, 0) + share * decoding);
 }

@@ -7,6 +7,7 @@
 #include "utils/memutils.h"
 
 #include "core/avq_query.h"
+#include "pg/executor/batch_source.h"
 #include "pg/planner/profile.h"
 #include "pg/settings.h"
 #include "pg/storage/block_cache.h"
@@ -96,6 +97,7 @@ static void sample_table(TableProfile* profile, Relation rel) {
   int used_count = 0;
   MapReader map;
 
+  if (counts.used_pages < MIN_CODED_PAGES) return;
   map_reader_start(&map, rel, MAP_FORWARD);
   for (int i = 0; i < SAMPLED_PAGES; i++) {
     BlockNumber page = (uint64)counts.logical_end * (2 * i + 1) / (2 * SAMPLED_PAGES);

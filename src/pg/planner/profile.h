@@ -1,5 +1,4 @@
-/* What the planner knows of how a table is stored, from a small sample of its map and its blocks.
- */
+/* What the planner knows of how a table is stored, from a sample of its map and blocks. */
 #ifndef AVQ_PROFILE_H
 #define AVQ_PROFILE_H
 
@@ -11,7 +10,7 @@ typedef struct ColumnProfile {
 } ColumnProfile;
 
 typedef struct TableProfile {
-  double packed_share; /* of the logical pages */
+  double packed_share; /* of the logical pages; 0 if they are too few to work on codes */
   double rows_per_block;
   double bytes_per_row;
   int column_count;

@@ -50,8 +50,7 @@ bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* l
 bool block_has_columns(CachedBlock* block, TupleDesc desc);
 void block_require_columns(CachedBlock* block, TupleDesc desc);
 
-/* Whether the page now at that body's place is that body, intact. Copies it to `payload`, if given.
- */
+/* Whether that body is still in its place, intact. Copies it to `payload`, if given. */
 bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
                      BufferAccessStrategy strategy, void* payload);
 

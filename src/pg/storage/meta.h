@@ -29,7 +29,7 @@ typedef struct TableCounts {
   BlockNumber used_pages;    /* logical pages in use */
   BlockNumber lowest_unused; /* no lower logical number is to be had */
 
-  /* As of the last VACUUM or ANALYZE, for the planner. */
+  /* As of the last VACUUM, ANALYZE or index build, for the planner. */
   BlockNumber counted_used_pages;
   BlockNumber counted_physical_pages;
   float4 counted_rows;

@@ -64,8 +64,7 @@ static void point_tuples_at_themselves(Page page, BlockNumber physical) {
   }
 }
 
-/* Writes the page, both map entries and the visibility bits in one record, unless it loses a race.
- */
+/* Writes the page, both entries and the visibility bits in one record, or loses a race. */
 static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, Buffer target,
                           Buffer bits) {
   BlockNumber physical = BufferGetBlockNumber(target);
@@ -92,7 +91,8 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
 
 /* The pin on the head keeps the origin that we copy from being frozen behind our back. */
 static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* packed) {
-  int row_count = packed->layout.row_count;
+  /* Packing a lone page again would not shrink anything. */
+  int stale_rows = packed->block->head->logical_count > 1 ? packed->layout.row_count : 0;
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
 
@@ -112,7 +112,7 @@ static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* 
     return InvalidBuffer;
   }
   crash_point("thaw-flipped");
-  packing_debt_add_page(rel, row_count);
+  packing_debt_add_page(rel, stale_rows);
   return target;
 }
 

@@ -44,8 +44,7 @@ bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber 
   return set;
 }
 
-/* Handles the pages from `first` on that share its map leaf and its page of bits; returns the next.
- */
+/* Handles the pages that share `first`'s map leaf and page of bits; returns the next. */
 static BlockNumber set_some(Relation rel, BlockNumber first, Buffer* bits,
                             bool (*is_frozen)(BlockNumber, void*), void* context) {
   GenericXLogState* record = NULL;

@@ -94,6 +94,7 @@ double index_build_scan(Relation table, Relation index, IndexInfo* info, bool al
                         BlockNumber page_count, IndexBuildCallback callback, void* callback_state,
                         TableScanDesc base) {
   Snapshot own_snapshot = NULL;
+  bool counts_all_rows = base == NULL && page_count == InvalidBlockNumber;
   double live_rows = 0;
   EntryMaker maker;
 
@@ -140,6 +141,7 @@ double index_build_scan(Relation table, Relation index, IndexInfo* info, bool al
   finish_entries(&maker);
   table_endscan(base);
   if (own_snapshot != NULL) UnregisterSnapshot(own_snapshot);
+  if (counts_all_rows) meta_record_row_count(table, live_rows);
   return live_rows;
 }
 

@@ -3,8 +3,7 @@
 
 #include "nodes/pg_list.h"
 
-/* For tests: packs the avq tables of a statement's range table, as far as it can without waiting.
- */
+/* For tests: packs a statement's avq tables, as far as it can without waiting. */
 void eager_pack_tables(List* range_table);
 
 #endif

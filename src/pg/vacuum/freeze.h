@@ -10,8 +10,7 @@
  */
 bool row_is_settled(HeapTupleHeader row, TransactionId oldest_xmin);
 
-/* Call before freezing rows of `newest` or older, or an old snapshot on a standby would gain them.
- */
+/* Call before freezing rows up to `newest`, or a standby's old snapshot would gain them. */
 void freeze_warn_standbys(Relation rel, TransactionId newest);
 
 /* Freezes the bulk loads that everyone sees, and drops aborted ones. Returns the rows dropped. */

@@ -11,8 +11,7 @@
 #include "pg/vacuum/loose_page.h"
 #include "pg/vacuum/pack.h"
 
-/* A block is stale once one page in so many has left it, and small below this share of any limit.
- */
+/* A block is stale once one page in so many has left, and small below this share of a limit. */
 enum { STALE_SHARE = 16, SMALL_SHARE = 4 };
 
 typedef struct PageSource {

@@ -119,8 +119,7 @@ static void prune_and_freeze(PrunePass* pass, const LogicalPage* page, PageFindi
   pass->removed_rows += removed;
 }
 
-/* Comes with a share lock, and leaves with some lock. Waits for other pins only if it must freeze.
- */
+/* Comes with a share lock, and leaves with some lock. Waits for pins only to freeze. */
 static void process_page(PrunePass* pass, const LogicalPage* page, PageFindings* found) {
   LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
   if (!ConditionalLockBufferForCleanup(page->buffer)) {

@@ -99,8 +99,7 @@ static void read_map(Survey* survey, PageSet* in_use) {
   }
 }
 
-/* Looks at a page that the map did not lead to. Blocks from `first_new_id` on may be in the making.
- */
+/* For a page that the map did not lead to. Blocks from `first_new_id` on may be unfinished. */
 static void sweep_page(Survey* survey, BlockNumber physical, uint64 first_new_id) {
   Relation rel = survey->rel;
   Buffer buffer = ReadBufferExtended(rel, MAIN_FORKNUM, physical, RBM_NORMAL, survey->strategy);

@@ -148,7 +148,12 @@ void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strat
   pgstat_progress_start_command(PROGRESS_COMMAND_VACUUM, RelationGetRelid(rel));
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_SCAN_HEAP);
   choose_limits(&vacuum);
-  if (meta_exists(rel)) clean_and_pack(&vacuum);
+  if (meta_exists(rel)) {
+    clean_and_pack(&vacuum);
+  } else {
+    index_vacuum_start(&vacuum.indexes, rel, params, strategy);
+    index_vacuum_finish(&vacuum.indexes, 0);
+  }
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_FINAL_CLEANUP);
   update_statistics(&vacuum);
