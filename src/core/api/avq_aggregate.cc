@@ -5,7 +5,9 @@ using avq::Guarded;
 
 AvqStatus avq_groups_create(const AvqColumnType* keys, uint32_t key_count, size_t code_table_bytes,
                             AvqGroups** groups) noexcept {
-  return Guarded([&] { *groups = new AvqGroups{{{keys, key_count}, code_table_bytes}}; });
+  return Guarded([&] {
+    *groups = std::make_unique<AvqGroups>(std::span(keys, key_count), code_table_bytes).release();
+  });
 }
 
 void avq_groups_destroy(AvqGroups* groups) noexcept { delete groups; }
@@ -33,7 +35,7 @@ void avq_groups_key(const AvqGroups* groups, uint32_t group, uint64_t* datums,
 }
 
 AvqStatus avq_totals_create(AvqTotalKind kind, AvqNumberType type, AvqTotals** totals) noexcept {
-  return Guarded([&] { *totals = new AvqTotals{{kind, type}}; });
+  return Guarded([&] { *totals = std::make_unique<AvqTotals>(kind, type).release(); });
 }
 
 void avq_totals_destroy(AvqTotals* totals) noexcept { delete totals; }

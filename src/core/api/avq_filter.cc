@@ -114,7 +114,8 @@ AvqStatus avq_code_set_filter(AvqCodeSet* set, AvqReader* reader, uint32_t colum
 AvqStatus avq_pattern_create(const char* text, size_t size, AvqPattern** pattern) noexcept {
   return Guarded([&] {
     auto parsed = avq::Pattern::Parse({reinterpret_cast<const uint8_t*>(text), size});
-    *pattern = parsed ? new AvqPattern{std::move(*parsed)} : nullptr;
+    *pattern =
+        parsed ? std::make_unique<AvqPattern>(AvqPattern{std::move(*parsed)}).release() : nullptr;
   });
 }
 
@@ -129,7 +130,8 @@ AvqStatus avq_formula_create(const AvqStep* steps, uint32_t step_count,
                              AvqFormula** formula) noexcept {
   return Guarded([&] {
     auto compiled = avq::Formula::Compile({steps, step_count});
-    *formula = compiled ? new AvqFormula{std::move(*compiled)} : nullptr;
+    *formula = compiled ? std::make_unique<AvqFormula>(AvqFormula{std::move(*compiled)}).release()
+                        : nullptr;
   });
 }
 

@@ -12,8 +12,12 @@ struct AvqReader : avq::Reader {};
 struct AvqCodeSet : avq::CodeSet {};
 struct AvqPattern : avq::Pattern {};
 struct AvqFormula : avq::Formula {};
-struct AvqGroups : avq::Groups {};
-struct AvqTotals : avq::Totals {};
+struct AvqGroups : avq::Groups {
+  using Groups::Groups;
+};
+struct AvqTotals : avq::Totals {
+  using Totals::Totals;
+};
 struct AvqExtremes : avq::Extremes {};
 
 #endif

@@ -42,9 +42,9 @@ class Reader {
   void Datums(uint32_t column, Datum* out) {
     vectors_.Datums(column, vector_, buffers_[column], out);
   }
-  void Values(uint32_t column, const RowMask& rows, AvqValues& values);
-  Datum ValueOfCode(uint32_t column, uint64_t code);
-  void DropNulls(uint32_t column, RowMask& rows);
+  void Values(uint32_t index, const RowMask& rows, AvqValues& values);
+  Datum ValueOfCode(uint32_t index, uint64_t code);
+  void DropNulls(uint32_t index, RowMask& rows);
 
  private:
   void ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out);

@@ -16,7 +16,7 @@ bool evaluator_is_true(Evaluator* evaluator, uint32 row);
 /* Removes the rows for which it is not true. */
 void evaluator_filter(Evaluator* evaluator, AvqRowMask* rows);
 /* For these selected rows. The results last until the next call, or the next batch. */
-const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* rows);
+const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* mask);
 
 /* Evaluates on a value of its sole column, which need not be any row's. */
 bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null);

@@ -17,8 +17,8 @@ enum { SCAN_VECTOR_CONDITIONS, SCAN_NEEDS_TIDS };
 extern const CustomScanMethods scan_node_methods;
 
 /* For a parent that takes whole batches. The node must be an AvqScan. */
-Batch* scan_node_batch(PlanState* node);
+Batch* scan_node_batch(PlanState* base);
 /* Moves to the next batch with rows that pass all conditions. Returns false at the end. */
-bool scan_node_next_batch(PlanState* node);
+bool scan_node_next_batch(PlanState* base);
 
 #endif

@@ -18,8 +18,9 @@ bool reads_system_column(Node* expressions, RelOptInfo* rel, AttrNumber column) 
 
   pull_varattnos(expressions, rel->relid, &read);
   if (column != 0) return bms_is_member(column - FirstLowInvalidHeapAttributeNumber, read);
-  for (column = MaxCommandIdAttributeNumber; column <= MinTransactionIdAttributeNumber; column++)
-    if (bms_is_member(column - FirstLowInvalidHeapAttributeNumber, read)) return true;
+  for (int number = MaxCommandIdAttributeNumber; number <= MinTransactionIdAttributeNumber;
+       number++)
+    if (bms_is_member(number - FirstLowInvalidHeapAttributeNumber, read)) return true;
   return false;
 }
 

@@ -60,8 +60,8 @@ static bool examine_page(const PrunePass* pass, const LogicalPage* page, bool pr
   found->oldest_xid = pass->oldest_xid_left;
   found->oldest_multi = pass->oldest_multi_left;
 
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= PageGetMaxOffsetNumber(contents);
-       offset++) {
+  OffsetNumber last = PageGetMaxOffsetNumber(contents);
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= last; offset++) {
     ItemId item = PageGetItemId(contents, offset);
 
     if (ItemIdIsDead(item)) found->dead[found->dead_count++] = offset;

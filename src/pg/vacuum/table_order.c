@@ -103,7 +103,7 @@ static SortKeys choose_keys(OldRows* source) {
 static TupleDesc with_xmin_column(TupleDesc desc) {
   TupleDesc extended = CreateTemplateTupleDesc(desc->natts + 1);
 
-  for (AttrNumber column = 1; column <= desc->natts; column++)
+  for (int column = 1; column <= desc->natts; column++)
     TupleDescCopyEntry(extended, column, desc, column);
   TupleDescInitEntry(extended, (AttrNumber)extended->natts, "xmin", XIDOID, -1, 0);
   return extended;
