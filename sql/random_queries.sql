@@ -6,9 +6,6 @@ SELECT setseed(0.375);
 CREATE COLLATION regress_icu (provider = icu, locale = 'de');
 CREATE COLLATION regress_blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false);
 CREATE DOMAIN amount AS numeric(10,2);
-CREATE FUNCTION any_of(VARIADIC choices anycompatiblearray) RETURNS anycompatible LANGUAGE sql
-  AS 'SELECT choices[1 + floor(random() * cardinality(choices))]';
-CREATE FUNCTION upto(n int) RETURNS int LANGUAGE sql AS 'SELECT floor(random() * n)::int';
 
 -- Each part becomes a block. Odd parts have NULLs, and every third has outliers, so codings differ.
 CREATE TABLE source AS
@@ -181,3 +178,4 @@ SELECT * FROM run_queries(100, 'Parallel Custom Scan', 'AvqAggregate');
 CALL on_both('DROP TABLE t, p');
 SET client_min_messages = warning;
 DROP TABLE source, columns CASCADE;
+DROP COLLATION regress_icu, regress_blind;

@@ -62,6 +62,11 @@ BEGIN
   RETURN false;
 END $$;
 
+-- For tests that set a seed.
+CREATE FUNCTION any_of(VARIADIC choices anycompatiblearray) RETURNS anycompatible LANGUAGE sql
+  AS 'SELECT choices[1 + floor(random() * cardinality(choices))]';
+CREATE FUNCTION upto(n int) RETURNS int LANGUAGE sql AS 'SELECT floor(random() * n)::int';
+
 -- The oracle can fail.
 CALL on_both('CREATE TABLE t (a int)');
 INSERT INTO avq.t VALUES (1);

@@ -14,7 +14,7 @@ CREATE FUNCTION avq_stats(
     OUT heap_bytes bigint,
     OUT compression_fraction double precision
 ) AS 'MODULE_PATHNAME' LANGUAGE c STRICT;
-COMMENT ON FUNCTION avq_stats(regclass) IS 'how much of an avq table is packed, and what that saves';
+COMMENT ON FUNCTION avq_stats(regclass) IS 'how much of an avq table or index is packed, and what that saves';
 
 CREATE FUNCTION avq_column_stats(rel regclass)
 RETURNS TABLE (attname name, bytes bigint, codecs text[], partners text[], phi_position integer)
@@ -24,7 +24,7 @@ COMMENT ON FUNCTION avq_column_stats(regclass) IS 'how each column of an avq tab
 CREATE FUNCTION avq_check(rel regclass)
 RETURNS TABLE (relation regclass, page bigint, problem text)
 AS 'MODULE_PATHNAME' LANGUAGE c STRICT ROWS 1;
-COMMENT ON FUNCTION avq_check(regclass) IS 'verifies an avq table, and returns a row per problem';
+COMMENT ON FUNCTION avq_check(regclass) IS 'verifies an avq table or index, and returns a row per problem';
 
 CREATE FUNCTION avq_simd() RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE;

@@ -6,6 +6,8 @@
 
 #include "fmgr.h"
 
+#include "pg/index/conflict_guard.h"
+#include "pg/index/index_handler.h"
 #include "pg/planner/hooks.h"
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
@@ -21,5 +23,7 @@ void _PG_init(void) {
   bulk_register_callbacks();
   statement_install_hooks();
   ddl_guard_install_hook();
+  index_define_options();
+  conflict_guard_install_hook();
   planner_install_hooks();
 }

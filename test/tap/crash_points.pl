@@ -4,7 +4,7 @@ use strict;
 use warnings;
 
 use Test::More;
-use Twins qw(start_server sql error_of on_both twins_agree);
+use Twins qw(start_server sql on_both twins_agree crashes_at);
 
 my $node = start_server('main', settings => ['restart_after_crash = on', 'wal_level = replica']);
 
@@ -19,7 +19,6 @@ my $aborted    = 'BEGIN; INSERT INTO t ' . rows_from(5000, 4000) . '; ROLLBACK;'
 my @block_gaps = qw(block-id-taken block-body-written block-body-written:1 block-head-written);
 my @free_gaps  = qw(block-page-freed block-page-freed:1);
 
-# A gap is a crash point, and after a colon how often it is passed first.
 my @operations = (
     {
         name => 'first insert',
@@ -89,18 +88,6 @@ sub pages_after_vacuum {
     return sql($node, "VACUUM avq.t; SELECT pg_relation_size('avq.t') / 8192");
 }
 
-sub crashes_at {
-    my ($gap, $statements) = @_;
-    my ($point, $skip) = split /:/, "$gap:0";
-    my $log_start = -s $node->logfile;
-
-    error_of($node,
-        "SET avq.debug_crash_at = '$point'; SET avq.debug_crash_skip = $skip; $statements");
-    return 0 if !$node->log_contains(qr/crashing at "$point"/, $log_start);
-    $node->wait_for_log(qr/ready to accept connections/, $log_start);
-    return 1;
-}
-
 for my $operation (@operations) {
     prepare($operation);
     sql($node, statements_of($operation));
@@ -110,7 +97,7 @@ for my $operation (@operations) {
         my $name = "$operation->{name}, $gap";
 
         prepare($operation);
-        ok(crashes_at($gap, statements_of($operation)), "$name: crashes");
+        ok(crashes_at($node, $gap, statements_of($operation)), "$name: crashes");
         twins_agree($node, 't', "$name: recovers");
         is(pages_after_vacuum(), $usual_pages, "$name: VACUUM reclaims the leftovers");
         sql($node, on_both('UPDATE t SET id = -id WHERE id % 300 = 0;' . $load));

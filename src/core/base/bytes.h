@@ -64,6 +64,7 @@ class ByteWriter {
     return bytes_.data() + bytes_.size() - count;
   }
 
+  void SetByte(size_t place, uint32_t value) { bytes_[place] = static_cast<uint8_t>(value); }
   void DropLast(size_t count) { bytes_.resize(bytes_.size() - count); }
   size_t size() const { return bytes_.size(); }
   Bytes bytes() const { return bytes_; }

@@ -2,20 +2,8 @@
 
 #include <cstring>
 
-#include "core/value/varlena.h"
-
 namespace avq {
 namespace {
-
-size_t SizeOf(const AvqColumnType& type, const uint8_t* bytes) {
-  if (type.length > 0) return type.length;
-  if (type.length == AVQ_LENGTH_CSTRING)
-    return std::strlen(reinterpret_cast<const char*>(bytes)) + 1;
-  constexpr size_t kLargestVarlena = size_t{1} << 30;
-  const size_t size = VarlenaSize({bytes, kLargestVarlena});
-  CheckArgument(size > 0, "a key is not in its stored form");
-  return size;
-}
 
 size_t WordsFor(size_t bytes) { return (bytes + 7) / 8; }
 
@@ -45,9 +33,8 @@ size_t KeyTable::Append(const AvqValues* const* columns, uint32_t row) {
     } else if (types_[key].by_value) {
       *claim(1) = datum;
     } else {
-      const auto* bytes = reinterpret_cast<const uint8_t*>(datum);
-      const size_t size = SizeOf(types_[key], bytes);
-      std::memcpy(claim(WordsFor(size)), bytes, size);
+      const Bytes bytes = BytesOfDatum(types_[key], datum);
+      std::memcpy(claim(WordsFor(bytes.size())), bytes.data(), bytes.size());
     }
   }
   return end;
@@ -104,9 +91,8 @@ void KeyTable::Get(uint32_t number, Datum* datums, bool* nulls) const {
     } else if (types_[key].by_value) {
       datums[key] = *next++;
     } else {
-      const auto* bytes = reinterpret_cast<const uint8_t*>(next);
-      datums[key] = AddressDatum(bytes);
-      next += WordsFor(SizeOf(types_[key], bytes));
+      datums[key] = AddressDatum(reinterpret_cast<const uint8_t*>(next));
+      next += WordsFor(BytesOfDatum(types_[key], datums[key]).size());
     }
   }
 }

@@ -3,6 +3,7 @@
 
 #include "core/base/bytes.h"
 #include "core/base/vectors.h"
+#include "core/value/varlena.h"
 
 namespace avq {
 
@@ -10,6 +11,18 @@ namespace avq {
 using Datum = uint64_t;
 
 inline Datum AddressDatum(const uint8_t* bytes) { return reinterpret_cast<uintptr_t>(bytes); }
+
+// The bytes of a value that is not passed by value.
+inline Bytes BytesOfDatum(const AvqColumnType& type, Datum datum) {
+  constexpr size_t kLargestVarlena = size_t{1} << 30;
+  const auto* bytes = reinterpret_cast<const uint8_t*>(datum);
+  if (type.length > 0) return {bytes, static_cast<size_t>(type.length)};
+  if (type.length == AVQ_LENGTH_CSTRING)
+    return {bytes, std::strlen(reinterpret_cast<const char*>(bytes)) + 1};
+  const size_t size = VarlenaSize({bytes, kLargestVarlena});
+  CheckArgument(size > 0, "a value is not in its stored form");
+  return {bytes, size};
+}
 
 // The length must be 1, 2, 4 or 8.
 inline int64_t LoadSigned(const uint8_t* bytes, size_t length) {

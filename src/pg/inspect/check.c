@@ -4,11 +4,10 @@
 #include "access/heapam.h"
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/builtins.h"
 #include "utils/guc.h"
 
 #include "pg/core_call.h"
-#include "pg/inspect/inspect.h"
+#include "pg/inspect/index_inspect.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/page_set.h"
@@ -25,11 +24,7 @@ typedef struct Check {
 } Check;
 
 static void report(Check* check, BlockNumber physical, const char* problem) {
-  Datum values[] = {ObjectIdGetDatum(RelationGetRelid(check->rel)), Int64GetDatum(physical),
-                    CStringGetTextDatum(problem)};
-  bool nulls[lengthof(values)] = {false};
-
-  tuplestore_putvalues(check->result->setResult, check->result->setDesc, values, nulls);
+  inspect_report(check->result, check->rel, physical, problem);
 }
 
 /* Returns whether there is a sound metapage to go on from. */
@@ -198,10 +193,22 @@ static void check_reverse_map(Check* check) {
   }
 }
 
+static void check_table(Relation rel, ReturnSetInfo* result) {
+  Check check = {.rel = rel, .result = result};
+
+  page_set_init(&check.heads_checked);
+  page_set_init(&check.heads_reported);
+  if (check_metapage(&check) && check_map_nodes(&check)) {
+    check_logical_pages(&check);
+    check_reverse_map(&check);
+  }
+  block_hold_release(&check.hold);
+}
+
 PG_FUNCTION_INFO_V1(avq_check);
 
 Datum avq_check(PG_FUNCTION_ARGS) {
-  List* tables = inspect_lock_tables(PG_GETARG_OID(0));
+  List* parts = inspect_lock_parts(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES);
   int level = NewGUCNestLevel();
   ListCell* cell;
 
@@ -209,18 +216,11 @@ Datum avq_check(PG_FUNCTION_ARGS) {
   set_config_option("avq.skip_damaged_blocks", "on", PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE,
                     true, 0, false);
   InitMaterializedSRF(fcinfo, 0);
-  foreach (cell, tables) {
-    Check check = {.rel = inspect_open(lfirst_oid(cell)),
-                   .result = (ReturnSetInfo*)fcinfo->resultinfo};
+  foreach (cell, parts) {
+    Relation rel = inspect_open(lfirst_oid(cell));
 
-    page_set_init(&check.heads_checked);
-    page_set_init(&check.heads_reported);
-    if (check_metapage(&check) && check_map_nodes(&check)) {
-      check_logical_pages(&check);
-      check_reverse_map(&check);
-    }
-    block_hold_release(&check.hold);
-    relation_close(check.rel, NoLock);
+    (rel->rd_index != NULL ? index_check : check_table)(rel, (ReturnSetInfo*)fcinfo->resultinfo);
+    relation_close(rel, NoLock);
   }
   AtEOXact_GUC(true, level);
   return (Datum)0;

@@ -11,17 +11,9 @@
 #include "utils/lsyscache.h"
 
 #include "pg/core_call.h"
-#include "pg/inspect/inspect.h"
+#include "pg/inspect/index_inspect.h"
 #include "pg/storage/page_set.h"
 #include "pg/table/page_rows.h"
-
-typedef struct TableTotals {
-  int64 packed_rows;
-  int64 loose_pages;
-  int64 blocks;
-  int64 bytes;
-  int64 heap_bytes;
-} TableTotals;
 
 typedef void (*BlockVisitor)(Relation rel, CachedBlock* block, void* context);
 
@@ -33,7 +25,7 @@ static bool load_was_aborted(const BlockOrigin* origin) {
 }
 
 /* Adds up the table's pages, and shows each block to the visitor, if there is one, once. */
-static void walk_table(Relation rel, TableTotals* totals, BlockVisitor visit, void* context) {
+static void walk_table(Relation rel, StorageTotals* totals, BlockVisitor visit, void* context) {
   BlockNumber end = meta_counts(rel).logical_end;
   MapReader reader;
   PageSet heads_seen;
@@ -68,15 +60,18 @@ static int64 size_by(PGFunction size_function, Oid relation) {
 PG_FUNCTION_INFO_V1(avq_stats);
 
 Datum avq_stats(PG_FUNCTION_ARGS) {
-  TableTotals totals = {0};
+  StorageTotals totals = {0};
   TupleDesc desc;
   ListCell* cell;
 
-  foreach (cell, inspect_lock_tables(PG_GETARG_OID(0))) {
+  foreach (cell, inspect_lock_parts(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES)) {
     Relation rel = inspect_open(lfirst_oid(cell));
     Oid toast = rel->rd_rel->reltoastrelid;
 
-    walk_table(rel, &totals, NULL, NULL);
+    if (rel->rd_index != NULL)
+      index_add_totals(rel, &totals);
+    else
+      walk_table(rel, &totals, NULL, NULL);
     totals.bytes += size_by(pg_table_size, RelationGetRelid(rel));
     if (OidIsValid(toast)) totals.heap_bytes += size_by(pg_total_relation_size, toast);
     relation_close(rel, NoLock);
@@ -133,7 +128,7 @@ static void add_block(Relation rel, CachedBlock* block, void* context) {
 static void survey_partition(ColumnSurvey* survey, Oid partition) {
   Relation rel = inspect_open(partition);
   TupleDesc desc = RelationGetDescr(rel);
-  TableTotals unused = {0};
+  StorageTotals unused = {0};
 
   survey->numbers = palloc(desc->natts * sizeof(int));
   for (int i = 0; i < desc->natts; i++)
@@ -176,7 +171,7 @@ PG_FUNCTION_INFO_V1(avq_column_stats);
 
 Datum avq_column_stats(PG_FUNCTION_ARGS) {
   ColumnSurvey survey = {.table = PG_GETARG_OID(0)};
-  List* partitions = inspect_lock_tables(survey.table);
+  List* partitions = inspect_lock_parts(survey.table, AVQ_TABLES);
   Relation rel = relation_open(survey.table, NoLock);
   TupleDesc desc = RelationGetDescr(rel);
   ReturnSetInfo* result = (ReturnSetInfo*)fcinfo->resultinfo;

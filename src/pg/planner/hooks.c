@@ -1,16 +1,24 @@
 #include "postgres.h"
 
 #include "optimizer/paths.h"
+#include "optimizer/plancat.h"
 #include "optimizer/planner.h"
 
 #include "pg/executor/aggregate_node.h"
 #include "pg/executor/scan_node.h"
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/hooks.h"
+#include "pg/planner/index_cost.h"
 #include "pg/planner/scan_path.h"
 
+static get_relation_info_hook_type next_info_hook = NULL;
 static set_rel_pathlist_hook_type next_table_hook = NULL;
 static create_upper_paths_hook_type next_upper_hook = NULL;
+
+static void on_table_info(PlannerInfo* root, Oid table, bool is_parent, RelOptInfo* rel) {
+  index_reveal_booleans(rel);
+  if (next_info_hook != NULL) next_info_hook(root, table, is_parent, rel);
+}
 
 static void on_table_paths(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
   scan_paths_add(root, rel);
@@ -26,6 +34,8 @@ static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInf
 void planner_install_hooks(void) {
   RegisterCustomScanMethods(&scan_node_methods);
   RegisterCustomScanMethods(&aggregate_node_methods);
+  next_info_hook = get_relation_info_hook;
+  get_relation_info_hook = on_table_info;
   next_table_hook = set_rel_pathlist_hook;
   set_rel_pathlist_hook = on_table_paths;
   next_upper_hook = create_upper_paths_hook;

@@ -178,7 +178,6 @@ uint32 map_replace_run(Relation rel, BlockNumber first, uint32 count, MapEntry f
   MapAccess access = from == MAP_UNUSED || to == MAP_UNUSED ? MAP_WRITE_COUNTS : MAP_WRITE;
   uint32 replaced = 0;
 
-  if (first >= MAX_TABLE_PAGES) elog(ERROR, "page %u is beyond the map", first);
   while (count > 0) {
     uint32 step = Min(count, entries_on_page(first) - position_on_page(first));
     MapLock lock;
@@ -187,6 +186,7 @@ uint32 map_replace_run(Relation rel, BlockNumber first, uint32 count, MapEntry f
     if (map_lock(&lock, rel, first, InvalidBlockNumber, access)) {
       map_begin_record(&lock, InvalidBuffer);
       for (uint32 i = 0; i < step; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a logical page was named. */
         if (lock.entries[MAP_FORWARD][i] != from) continue;
         lock.entries[MAP_FORWARD][i] = to;
         replaced++;

@@ -1,11 +1,11 @@
 #include "postgres.h"
 
 #include "access/heapam.h"
-#include "access/nbtxlog.h"
 #include "commands/vacuum.h"
 
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
+#include "pg/storage/standby.h"
 #include "pg/storage/table_lock.h"
 #include "pg/vacuum/freeze.h"
 
@@ -14,24 +14,9 @@ bool row_is_settled(HeapTupleHeader row, TransactionId oldest_xmin) {
          TransactionIdPrecedes(HeapTupleHeaderGetXmin(row), oldest_xmin);
 }
 
-/* Of the server's records that raise a snapshot conflict, this is the one that touches no page. */
-void freeze_warn_standbys(Relation rel, TransactionId newest) {
-  if (!TransactionIdIsNormal(newest) || !RelationNeedsWAL(rel) || !XLogStandbyInfoActive()) return;
-
-  FullTransactionId next = ReadNextFullTransactionId();
-  uint32 age = XidFromFullTransactionId(next) - newest;
-  xl_btree_reuse_page record = {.node = rel->rd_node,
-                                .latestRemovedFullXid = FullTransactionIdFromU64(next.value - age)};
-
-  XLogBeginInsert();
-  XLogRegisterData((char*)&record, SizeOfBtreeReusePage);
-  XLogInsert(RM_BTREE_ID, XLOG_BTREE_REUSE_PAGE);
-  crash_point("standbys-warned");
-}
-
 /* The cleanup lock waits for thaws that have copied the origin as it was. */
 static void freeze_head(Relation rel, Buffer buffer, TransactionId xmin) {
-  freeze_warn_standbys(rel, xmin);
+  standbys_require_newer_than(rel, xmin);
   LockBufferForCleanup(buffer);
 
   GenericXLogState* record = GenericXLogStart(rel);

@@ -10,9 +10,6 @@
  */
 bool row_is_settled(HeapTupleHeader row, TransactionId oldest_xmin);
 
-/* Call before freezing rows up to `newest`, or a standby's old snapshot would gain them. */
-void freeze_warn_standbys(Relation rel, TransactionId newest);
-
 /* Freezes the bulk loads that everyone sees, and drops aborted ones. Returns the rows dropped. */
 double freeze_loaded_blocks(Survey* survey, TransactionId oldest_xmin);
 

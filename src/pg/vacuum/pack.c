@@ -7,6 +7,7 @@
 #include "pg/storage/damage.h"
 #include "pg/storage/numbering.h"
 #include "pg/storage/packed_page.h"
+#include "pg/storage/standby.h"
 #include "pg/vacuum/freeze.h"
 #include "pg/vacuum/loose_page.h"
 #include "pg/vacuum/pack.h"
@@ -162,7 +163,7 @@ static void write_batch(Packer* packer) {
   if (packer->batch.page_count > 0 && !batch_gains_nothing(packer)) {
     BlockNumber head = block_write_pages(packer->rel, &packer->batch, packer->free_pages);
 
-    freeze_warn_standbys(packer->rel, packer->newest_xmin);
+    standbys_require_newer_than(packer->rel, packer->newest_xmin);
     if (flip_pages(packer, head) > 0)
       packer->result.blocks_written++;
     else

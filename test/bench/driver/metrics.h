@@ -34,10 +34,16 @@ inline constexpr Metric kPgbenchRate{"pgbench_rate", "pgbench with one client", 
                                      Ratio::kEngineOverHeap};
 inline constexpr Metric kPlanChoice{"plan_choice", "Time of the chosen plan over that of the best",
                                     "times", 1, Ratio::kNone};
+inline constexpr Metric kIndexSize{"index_size", "Size of a B-tree (heap) and an avq_btree (avq)",
+                                   "MB", 1e6, Ratio::kHeapOverEngine};
+inline constexpr Metric kIndexTime{"index_time", "Time with a B-tree (heap) and an avq_btree (avq)",
+                                   "s", 1, Ratio::kHeapOverEngine};
+inline constexpr Metric kIndexGrowth{
+    "index_growth", "Index size by random inserts over that by a build", "times", 1, Ratio::kNone};
 
-inline constexpr std::array kMetrics = {&kSize,        &kLoadTime,  &kLoadMemory, &kScanTime,
-                                        &kQueryTime,   &kQueryMean, &kVacuumSize, &kVacuumTime,
-                                        &kPgbenchRate, &kPlanChoice};
+inline constexpr std::array kMetrics = {
+    &kSize,       &kLoadTime,    &kLoadMemory, &kScanTime,  &kQueryTime, &kQueryMean,  &kVacuumSize,
+    &kVacuumTime, &kPgbenchRate, &kPlanChoice, &kIndexSize, &kIndexTime, &kIndexGrowth};
 
 }  // namespace avq::bench
 

@@ -35,6 +35,9 @@ void RunQueries(const Bench& bench, const Dataset& dataset);
 // After the last RunQueries.
 void RecordQueryMeans(const Bench& bench);
 
+// This needs only the source tables.
+void RunIndexes(const Bench& bench, const Dataset& dataset);
+
 // These replace whatever the engines' schemas hold.
 void RunVacuum(const Bench& bench, const Dataset& dataset);
 void RunMemory(const Bench& bench);

@@ -50,6 +50,12 @@ std::string Sql(std::string_view pattern, std::initializer_list<std::string_view
   return sql;
 }
 
+std::string QuotedList(const Strings& names) {
+  Strings quoted;
+  for (const std::string& name : names) quoted.push_back(Sql("%I", {name}));
+  return Join(quoted, ", ");
+}
+
 std::string QuoteForShell(std::string_view word) { return Quote(word, '\'', R"('\'')"); }
 
 }  // namespace avq::bench

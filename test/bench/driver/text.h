@@ -18,6 +18,9 @@ bool Contains(const Strings& list, std::string_view item);
 // Like the server's format(): %I quotes an identifier, %L a literal, and %s and %% are as in C.
 std::string Sql(std::string_view pattern, std::initializer_list<std::string_view> arguments);
 
+// Identifiers, with commas between them.
+std::string QuotedList(const Strings& names);
+
 std::string QuoteForShell(std::string_view word);
 
 }  // namespace avq::bench

@@ -28,6 +28,13 @@ Workload ReadWorkload(const std::filesystem::path& path) {
 
 }  // namespace
 
+std::vector<Strings> IndexKeysOf(const std::string& workload) {
+  if (workload == "flights") return {{"departed"}, {"origin", "destination"}};
+  if (workload == "lineitem") return {{"l_orderkey", "l_linenumber"}};
+  if (workload == "sales") return {{"sales_id"}, {"customer_id"}};
+  return {};
+}
+
 std::vector<Workload> ReadWorkloads(const std::filesystem::path& folder) {
   std::set<std::filesystem::path> paths;
   for (const auto& entry : std::filesystem::directory_iterator(folder)) paths.insert(entry.path());

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "bench/driver/text.h"
+
 namespace avq::bench {
 
 struct NamedQuery {
@@ -23,6 +25,9 @@ struct Workload {
   // Such a workload takes its rows from NAME.csv, and its comments say where to get that.
   bool NeedsDataFile() const { return comments.find("-- Rows:") != std::string::npos; }
 };
+
+// The columns of each index that is measured on the workload's table.
+std::vector<Strings> IndexKeysOf(const std::string& workload);
 
 // In the order of their names.
 std::vector<Workload> ReadWorkloads(const std::filesystem::path& folder);

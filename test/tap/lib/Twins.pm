@@ -11,7 +11,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT_OK = qw(start_server install_twins sql error_of on_both statistic twins_agree
-  wait_until crash_and_restart start_standby);
+  wait_until crash_and_restart start_standby crashes_at);
 
 # Takes `settings`, a list of configuration lines, and the options of Cluster's init.
 sub start_server {
@@ -100,6 +100,19 @@ sub crash_and_restart {
     $node->stop('immediate');
     $node->start;
     return;
+}
+
+# A gap is a crash point, and after a colon how often it is passed first.
+sub crashes_at {
+    my ($node, $gap, $statements) = @_;
+    my ($point, $skip) = split /:/, "$gap:0";
+    my $log_start = -s $node->logfile;
+
+    error_of($node,
+        "SET avq.debug_crash_at = '$point'; SET avq.debug_crash_skip = $skip; $statements");
+    return 0 if !$node->log_contains(qr/crashing at "$point"/, $log_start);
+    $node->wait_for_log(qr/ready to accept connections/, $log_start);
+    return 1;
 }
 
 1;

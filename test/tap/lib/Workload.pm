@@ -13,7 +13,7 @@ use PostgreSQL::Test::Utils;
 use Twins qw(sql on_both wait_until);
 
 our @EXPORT_OK =
-  qw(create_workload_tables start_clients stop_clients await_steps unexpected_errors);
+  qw(create_workload_tables create_index_tables start_clients stop_clients await_steps unexpected_errors);
 
 my $SCRIPTS = dirname(__FILE__) . '/../workload';
 my $seed    = $ENV{AVQ_WORKLOAD_SEED}  // 1;
@@ -32,6 +32,18 @@ sub create_workload_tables {
         CREATE INDEX ON accounts (branch);
         CREATE TABLE events AS SELECT 0 AS batch, n, 'first' AS label FROM generate_series(1, 2000) n
         SQL
+    return;
+}
+
+# The avq twin's table has this access method.
+sub create_index_tables {
+    my ($node, $method) = @_;
+
+    sql(
+        $node, "CREATE SEQUENCE IF NOT EXISTS steps; DROP TABLE IF EXISTS heap.keyed, avq.keyed;
+        DROP ROUTINE IF EXISTS name_of, insert_key, refill_keys;\n\\set method $method\n"
+          . slurp_file("$SCRIPTS/index_schema.sql")
+    );
     return;
 }
 

@@ -43,8 +43,13 @@ BEGIN
   RETURN compare(query);
 END $$;
 
+CREATE VIEW methods AS
+SELECT class.oid, coalesce(indrelid, class.oid) AS owner, amname
+FROM pg_class class JOIN pg_am ON pg_am.oid = relam LEFT JOIN pg_index ON indexrelid = class.oid;
+
 -- Counts avq_check's findings, and raises an error if a B-tree does not match the table.
 CREATE FUNCTION problems(rel regclass) RETURNS bigint LANGUAGE sql AS $$
-  SELECT bt_index_check(indexrelid, heapallindexed => true) FROM pg_index WHERE indrelid = rel;
-  SELECT count(*) FROM avq_check(rel);
+  SELECT bt_index_check(oid, heapallindexed => true) FROM methods WHERE owner = rel AND amname = 'btree';
+  SELECT count(*) FROM (SELECT oid FROM methods WHERE owner = rel AND amname LIKE 'avq%' OFFSET 0) ours,
+    avq_check(oid);
 $$;

@@ -1,0 +1,117 @@
+#include "postgres.h"
+
+#include "commands/progress.h"
+#include "commands/vacuum.h"
+#include "pgstat.h"
+#include "storage/indexfsm.h"
+#include "utils/memutils.h"
+
+#include "pg/index/index_cleanup.h"
+#include "pg/index/leaf_write.h"
+#include "pg/index/merge.h"
+#include "pg/index/split.h"
+#include "pg/index/tree_write.h"
+
+static double entry_count(const TreePage* leaf) {
+  double count = 0;
+
+  for (int index = 0; index < item_count(leaf->page); index++)
+    count += tree_item(leaf, index)->number;
+  return count;
+}
+
+/* A concurrent build collects TIDs through the callback, so a clean leaf shows each exactly once.
+ */
+static bool has_dead_entries(const TreePage* leaf, const Removal* removal) {
+  for (int index = 0; index < item_count(leaf->page); index++) {
+    AvqEntries tids = leaf_run(leaf, index, 0);
+
+    if (removal_finds(removal, &tids)) return true;
+  }
+  return false;
+}
+
+/* Releases the leaf. Returns false if it had to be split first, and must be visited again. */
+static bool clean_leaf(LevelWalk* walk, const Removal* removal, IndexBulkDeleteResult* result) {
+  const TreePage* leaf = &walk->descent.at;
+  double before = entry_count(leaf);
+
+  if (has_dead_entries(leaf, removal) && !leaf_recode(leaf, removal).done) {
+    tree_split(leaf, &walk->next, false);
+    return false;
+  }
+  double after = entry_count(leaf);
+  result->num_index_tuples += after;
+  result->tuples_removed += before - after;
+
+  /* Waits for scans that copied entries from this page, which may have moved right since. */
+  LockBuffer(leaf->buffer, BUFFER_LOCK_UNLOCK);
+  LockBufferForCleanup(leaf->buffer);
+  tree_page_release(leaf);
+  return true;
+}
+
+static IndexBulkDeleteResult* remove_dead(IndexVacuumInfo* info, IndexBulkDeleteResult* result,
+                                          IndexBulkDeleteCallback is_dead, void* state) {
+  Removal removal = {is_dead, state, EVERY_RUN};
+  MemoryContext scratch =
+      AllocSetContextCreate(CurrentMemoryContext, "avq index vacuum", ALLOCSET_DEFAULT_SIZES);
+  int64 leaves_done = 0;
+  LevelWalk walk;
+  Tree tree;
+
+  if (result == NULL) result = palloc0(sizeof(IndexBulkDeleteResult));
+  result->num_index_tuples = 0;
+  tree_open_for_writing(&tree, info->index);
+  if (info->report_progress)
+    pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, RelationGetNumberOfBlocks(tree.rel));
+
+  MemoryContext caller = MemoryContextSwitchTo(scratch);
+  for (walk_start(&walk, 0); walk_lock(&walk, &tree, BUFFER_LOCK_EXCLUSIVE);) {
+    if (clean_leaf(&walk, &removal, result)) walk_advance(&walk);
+    if (info->report_progress)
+      pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, ++leaves_done);
+    MemoryContextReset(scratch);
+    vacuum_delay_point();
+  }
+  MemoryContextSwitchTo(caller);
+  MemoryContextDelete(scratch);
+  return result;
+}
+
+/* This also finds the pages that a crash left unused. */
+static BlockNumber offer_free_pages(IndexVacuumInfo* info, BlockNumber page_count) {
+  BlockNumber free_count = 0;
+
+  for (BlockNumber block = ROOT_PAGE + 1; block < page_count; block++) {
+    vacuum_delay_point();
+
+    Buffer buffer =
+        ReadBufferExtended(info->index, MAIN_FORKNUM, block, RBM_NORMAL, info->strategy);
+    LockBuffer(buffer, BUFFER_LOCK_SHARE);
+    bool is_free = tree_page_is_free(BufferGetPage(buffer));
+    UnlockReleaseBuffer(buffer);
+    if (is_free) RecordFreeIndexPage(info->index, block);
+    free_count += is_free;
+  }
+  if (free_count > 0) IndexFreeSpaceMapVacuum(info->index);
+  return free_count;
+}
+
+static IndexBulkDeleteResult* finish_vacuum(IndexVacuumInfo* info, IndexBulkDeleteResult* result) {
+  Tree tree;
+
+  if (info->analyze_only || result == NULL) return result;
+  tree_open(&tree, info->index);
+  result->pages_newly_deleted = merge_thin_pages(&tree);
+  result->num_pages = RelationGetNumberOfBlocks(info->index);
+  result->pages_deleted = result->pages_free = offer_free_pages(info, result->num_pages);
+  return result;
+}
+
+void index_cleanup_fill_in(IndexAmRoutine* routine) {
+  routine->amparallelvacuumoptions =
+      VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
+  routine->ambulkdelete = remove_dead;
+  routine->amvacuumcleanup = finish_vacuum;
+}

@@ -1,0 +1,8 @@
+#ifndef AVQ_INDEX_SCAN_H
+#define AVQ_INDEX_SCAN_H
+
+#include "access/amapi.h"
+
+void index_scan_fill_in(IndexAmRoutine* routine);
+
+#endif

@@ -1,0 +1,108 @@
+#include "postgres.h"
+
+#include "access/generic_xlog.h"
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+#include "storage/indexfsm.h"
+#include "storage/lmgr.h"
+
+#include "pg/index/tree_write.h"
+
+void tree_write(const PageChange* changes, int count) {
+  GenericXLogState* record = GenericXLogStart(changes[0].at->tree->rel);
+
+  for (const PageChange* change = changes; change < changes + count; change++) {
+    bool is_new = tree_page_is_free(change->at->page);
+    Page page =
+        GenericXLogRegisterBuffer(record, change->at->buffer, is_new ? GENERIC_XLOG_FULL_IMAGE : 0);
+    PageXLogRecPtr position = ((PageHeader)page)->pd_lsn;
+
+    if (change->image != NULL)
+      memcpy(page, change->image, BLCKSZ);
+    else
+      image_init(page, FREE_LEVEL);
+    /* The old position decides whether this is the first change since a checkpoint. */
+    ((PageHeader)page)->pd_lsn = position;
+    image_seal(page);
+  }
+  GenericXLogFinish(record);
+}
+
+/* A generic record's data is a list of these, each followed by the bytes that go there. */
+typedef struct Fragment {
+  OffsetNumber offset;
+  OffsetNumber length;
+} Fragment;
+
+StaticAssertDecl(PG_MAJORVERSION_NUM == 15, "check the layout of generic WAL records");
+
+static Fragment fragment_of(Page page, const void* start, Size length) {
+  return (Fragment){(const char*)start - page, length};
+}
+
+/* GenericXLogFinish would compare whole pages, which takes longer than the rest of an insert. */
+static void log_inserted_item(const TreePage* leaf, int index) {
+  Page page = leaf->page;
+  PageHeader header = (PageHeader)page;
+  Fragment fragments[] = {fragment_of(page, &header->pd_lower, 2 * sizeof(LocationIndex)),
+                          fragment_of(page, PageGetItemId(page, index + 1),
+                                      (item_count(page) - index) * sizeof(ItemIdData)),
+                          fragment_of(page, page + header->pd_upper, tree_item_size(page, index)),
+                          fragment_of(page, trailer_of(page), sizeof(uint32))};
+
+  XLogBeginInsert();
+  XLogRegisterBuffer(0, leaf->buffer, REGBUF_STANDARD);
+  for (size_t i = 0; i < lengthof(fragments); i++) {
+    XLogRegisterBufData(0, (char*)&fragments[i], sizeof(Fragment));
+    XLogRegisterBufData(0, page + fragments[i].offset, fragments[i].length);
+  }
+  XLogRecPtr end = XLogInsert(RM_GENERIC_ID, 0);
+  PageSetLSN(page, end);
+}
+
+void tree_write_entry(const TreePage* leaf, int index, const IndexTupleData* tuple) {
+  START_CRIT_SECTION();
+  if (!image_insert(leaf->page, index, 1, tuple, NULL, 0)) elog(PANIC, "a leaf has no room");
+  image_seal(leaf->page);
+  MarkBufferDirty(leaf->buffer);
+  if (RelationNeedsWAL(leaf->tree->rel)) log_inserted_item(leaf, index);
+  END_CRIT_SECTION();
+}
+
+bool tree_page_is_free(Page page) {
+  return PageIsNew(page) ||
+         (trailer_of(page)->level == FREE_LEVEL && tree_page_problem(page) == NULL);
+}
+
+static Buffer reuse_page(Relation rel) {
+  BlockNumber block;
+
+  /* The map is only a hint, and after a crash it can name any page, or one beyond the end. */
+  while (BlockNumberIsValid(block = GetFreeIndexPage(rel))) {
+    if (block >= RelationGetNumberOfBlocks(rel)) continue;
+
+    Buffer buffer = ReadBuffer(rel, block);
+    if (ConditionalLockBuffer(buffer)) {
+      if (tree_page_is_free(BufferGetPage(buffer))) return buffer;
+      LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+    }
+    ReleaseBuffer(buffer);
+  }
+  return InvalidBuffer;
+}
+
+static Buffer add_page(Relation rel) {
+  bool is_shared = !RELATION_IS_LOCAL(rel);
+
+  if (is_shared) LockRelationForExtension(rel, ExclusiveLock);
+  Buffer buffer = ReadBufferExtended(rel, MAIN_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, NULL);
+  if (is_shared) UnlockRelationForExtension(rel, ExclusiveLock);
+  return buffer;
+}
+
+TreePage tree_take_page(const Tree* tree) {
+  Buffer buffer = reuse_page(tree->rel);
+
+  if (!BufferIsValid(buffer)) buffer = add_page(tree->rel);
+  return (TreePage){tree, buffer, BufferGetBlockNumber(buffer), BufferGetPage(buffer)};
+}

@@ -1,0 +1,12 @@
+#ifndef AVQ_STANDBY_H
+#define AVQ_STANDBY_H
+
+#include "utils/rel.h"
+
+/*
+ * Raises a recovery conflict for standby snapshots that do not see `newest` as finished. Call
+ * before freezing rows, or removing index entries, that such a snapshot would judge otherwise.
+ */
+void standbys_require_newer_than(Relation rel, TransactionId newest);
+
+#endif
