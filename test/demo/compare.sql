@@ -1,4 +1,4 @@
--- Checks that the schemas "heap" and "avq" give the same answers, and prints sizes and times.
+-- Checks that the schemas "heap" and "avq" give the same answers, and prints their times.
 
 -- Runs a query in a schema: its rows in sorted order, and the best time of three after a warm-up.
 CREATE FUNCTION "run_in"("schema" text, "query" text, OUT "answer" text[], OUT "ms" numeric)
@@ -48,15 +48,6 @@ BEGIN
 END $$;
 
 \echo
-\pset title 'Sizes'
-SELECT "table", "packed_rows" AS "packed rows",
-    round("heap" / 1e6, 2) AS "heap MB", round("avq" / 1e6, 2) AS "avq MB",
-    round("heap"::numeric / "avq", 1) AS "times smaller"
-FROM unnest(ARRAY['mac_blocks', 'orders']) AS "table",
-    pg_table_size(format('"heap".%I', "table")) AS "heap",
-    pg_table_size(format('"avq".%I', "table")) AS "avq",
-    "avq_stats"(format('"avq".%I', "table"));
-
 \pset title 'How the orders are coded'
 SELECT "attname" AS "column", "bytes", "codecs", "partners", "phi_position"
 FROM "avq_column_stats"('"avq"."orders"');

@@ -1,4 +1,4 @@
--- Makes the same two tables in the schemas "heap" and "avq".
+-- Makes the same two tables in the schemas "heap" and "avq", all of them heaps so far.
 CREATE EXTENSION "avq_am";
 CREATE SCHEMA "heap";
 CREATE SCHEMA "avq";
@@ -29,9 +29,8 @@ FROM (
     FROM generate_series(1, :rows) AS "id"
 ) AS "draws";
 
-\echo 'Copying both with CREATE TABLE ... USING avq AS...'
-CREATE TABLE "avq"."mac_blocks" USING "avq" AS TABLE "heap"."mac_blocks";
-CREATE TABLE "avq"."orders" USING "avq" AS TABLE "heap"."orders";
-
+CREATE TABLE "avq"."mac_blocks" AS TABLE "heap"."mac_blocks";
+CREATE TABLE "avq"."orders" AS TABLE "heap"."orders";
+CREATE INDEX "orders_by_id" ON "heap"."orders" ("id");
+CREATE INDEX "orders_by_id" ON "avq"."orders" ("id");
 VACUUM ANALYZE "heap"."mac_blocks", "heap"."orders";
-ANALYZE "avq"."mac_blocks", "avq"."orders";

@@ -47,6 +47,20 @@ cmp_ok(
 is(unexpected_errors($_), '', 'no client failed on the ' . $_->name) for $primary, $standby;
 is(file_size($standby), file_size($primary), "the standby's file has shrunk too");
 twins_agree($standby, $_, "the standby has the $_") for qw(accounts events);
+is(
+    sql($standby, "SELECT estimated_bytes FROM avq_estimate('heap.accounts', 1)"),
+    sql($primary, "SELECT estimated_bytes FROM avq_estimate('heap.accounts', 1)"),
+    'the standby estimates as the primary does'
+);
+is(
+    sql(
+        $standby,
+        "SELECT count(*) > 3 FROM avq_advise(); SELECT avq_sample_cf('heap.events', 0.5, method => 'dictionary') > 0;
+                  SELECT avq_cost < current_cost FROM avq_what_if('SELECT sum(balance) FROM heap.accounts')"
+    ),
+    "t\nt\nt",
+    'and advises'
+);
 
 $standby->promote;
 $writers = start_clients($standby, 4, write => 140, load => 10, read => 40, vacuum => 4);

@@ -137,7 +137,7 @@ static void write_leaves(Build* build) {
     bool takes_dead = live == NULL || (dead != NULL && comes_before(&build->tree, dead, live));
     IndexTuple* taken = takes_dead ? &dead : &live;
 
-    entry_check_size(build->tree.rel, build->table, *taken);
+    entry_check_size(build->tree.rel, build->table, IndexTupleSize(*taken));
     leaf_packer_add(packer, *taken);
     *taken = next_of(takes_dead ? build->dead : build->live);
     if (done % AVQ_MAX_RUN_ENTRIES == 0 || *taken == NULL)

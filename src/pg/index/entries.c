@@ -86,15 +86,15 @@ void entry_form_separator(const Tree* tree, const IndexTupleData* left, const In
   entry_form_key(tree, &key, out);
 }
 
-void entry_check_size(Relation index, Relation table, const IndexTupleData* tuple) {
+void entry_check_size(Relation index, Relation table, Size size) {
   /* Leaving out the included columns of a separator may add a NULL bitmap. */
   bool includes =
       IndexRelationGetNumberOfKeyAttributes(index) < RelationGetNumberOfAttributes(index);
   Size limit = MAX_ENTRY_SIZE - (includes ? MAXALIGN(sizeof(IndexAttributeBitMapData)) : 0);
 
-  if (IndexTupleSize(tuple) <= limit) return;
+  if (size <= limit) return;
   ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-          errmsg("an entry of %zu bytes is too large for index \"%s\"", IndexTupleSize(tuple),
+          errmsg("an entry of %zu bytes is too large for index \"%s\"", size,
                  RelationGetRelationName(index)),
           errdetail("The most is %zu bytes, after compression.", limit),
           errhint("Index a hash or a prefix of the value."),

@@ -35,7 +35,7 @@ void entry_form_key(const Tree* tree, Probe* key, EntryTuple* out);
 void entry_form_separator(const Tree* tree, const IndexTupleData* left, const IndexTupleData* right,
                           EntryTuple* out);
 
-/* Raises an error if the tuple is too large to be an entry. */
-void entry_check_size(Relation index, Relation table, const IndexTupleData* tuple);
+/* Raises an error if a tuple of that size is too large to be an entry. */
+void entry_check_size(Relation index, Relation table, Size size);
 
 #endif

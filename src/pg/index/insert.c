@@ -76,7 +76,7 @@ bool index_insert_row(Relation index, Datum* values, bool* nulls, ItemPointer ti
   /* The server gives deferrable constraints and ON CONFLICT to B-trees alone. */
   if (uniqueness != UNIQUE_CHECK_NO && uniqueness != UNIQUE_CHECK_YES)
     elog(ERROR, "avq_btree cannot defer a uniqueness check");
-  entry_check_size(index, table, tuple);
+  entry_check_size(index, table, IndexTupleSize(tuple));
   tuple->t_tid = *tid;
   probe_at_tuple(&probe, tree, tuple);
   if (uniqueness == UNIQUE_CHECK_YES && may_have_rivals)

@@ -5,6 +5,7 @@
 #include "catalog/index.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_inherits.h"
+#include "funcapi.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/acl.h"
@@ -36,13 +37,17 @@ static void check_access(Oid table) {
   }
 }
 
-Relation inspect_lock(Oid relation) {
+Relation inspect_try_lock(Oid relation) {
   Oid indexed_table = IndexGetRelation(relation, true);
 
   /* Everyone locks a table before its indexes. */
   if (OidIsValid(indexed_table)) LockRelationOid(indexed_table, AccessShareLock);
+  return try_relation_open(relation, AccessShareLock);
+}
 
-  Relation rel = try_relation_open(relation, AccessShareLock);
+Relation inspect_lock(Oid relation) {
+  Relation rel = inspect_try_lock(relation);
+
   if (rel == NULL)
     ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE), errmsg("no table has the OID %u", relation));
   check_access(rel->rd_index != NULL ? rel->rd_index->indrelid : relation);
@@ -78,9 +83,7 @@ List* inspect_lock_parts(Oid relation, Inspected wanted) {
   return parts;
 }
 
-Relation inspect_open(Oid relation) {
-  Relation rel = relation_open(relation, NoLock);
-
+void inspect_prepare(Relation rel) {
   if (RELATION_IS_OTHER_TEMP(rel) || (!RelationIsPermanent(rel) && RecoveryInProgress())) {
     ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
             errmsg("the rows of \"%s\" are not available to this connection",
@@ -91,6 +94,12 @@ Relation inspect_open(Oid relation) {
             errmsg("index \"%s\" has not been built", RelationGetRelationName(rel)));
   }
   bulk_flush_for_reader(rel, NULL);
+}
+
+Relation inspect_open(Oid relation) {
+  Relation rel = relation_open(relation, NoLock);
+
+  inspect_prepare(rel);
   return rel;
 }
 
@@ -100,4 +109,11 @@ void inspect_report(ReturnSetInfo* result, Relation rel, BlockNumber page, const
   bool nulls[lengthof(values)] = {false};
 
   tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+}
+
+Datum inspect_result_row(FunctionCallInfo fcinfo, Datum* values, bool* nulls) {
+  TupleDesc desc;
+
+  get_call_result_type(fcinfo, NULL, &desc);
+  return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(desc), values, nulls));
 }

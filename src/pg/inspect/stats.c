@@ -61,7 +61,6 @@ PG_FUNCTION_INFO_V1(avq_stats);
 
 Datum avq_stats(PG_FUNCTION_ARGS) {
   StorageTotals totals = {0};
-  TupleDesc desc;
   ListCell* cell;
 
   foreach (cell, inspect_lock_parts(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES)) {
@@ -86,8 +85,7 @@ Datum avq_stats(PG_FUNCTION_ARGS) {
                     Float8GetDatum(empty ? 0 : (double)totals.bytes / (double)totals.heap_bytes)};
   bool nulls[lengthof(values)] = {[lengthof(values) - 1] = empty};
 
-  get_call_result_type(fcinfo, NULL, &desc);
-  PG_RETURN_DATUM(HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(desc), values, nulls)));
+  return inspect_result_row(fcinfo, values, nulls);
 }
 
 /* Blocks choose for themselves, so a column may have several codecs, partners and places. */

@@ -10,6 +10,7 @@ typedef struct ScanCost {
   Cost output;        /* of decoding those, and giving them out */
   double vector_rows; /* packed rows in the vectors that are read */
   double blocks;
+  double pages;
 } ScanCost;
 
 ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
@@ -18,6 +19,11 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
 /* Corrects the cost of an index or bitmap path, which the server has worked out as for a heap. */
 void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                          Path* path);
+
+/* The table's pages in all, and those that an index or bitmap path reads. A heap has no profile. */
+double pages_of_table(RelOptInfo* rel, const TableProfile* profile);
+double pages_of_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                        Path* path);
 
 /* The share of the work that each process does. */
 double parallel_share(int workers);

@@ -8,7 +8,7 @@
 
 #include "core/avq_query.h"
 #include "pg/executor/batch_source.h"
-#include "pg/planner/profile.h"
+#include "pg/planner/pretence.h"
 #include "pg/settings.h"
 #include "pg/storage/block_cache.h"
 #include "pg/table/handler.h"
@@ -163,8 +163,9 @@ const TableProfile* profile_of(PlannerInfo* root, RelOptInfo* rel) {
     return NULL;
 
   Relation table = table_open(entry->relid, NoLock);
-  const TableProfile* profile =
-      is_avq_table(table) && !RELATION_IS_OTHER_TEMP(table) ? current_profile(table) : NULL;
+  const TableProfile* profile = is_avq_table(table) && !RELATION_IS_OTHER_TEMP(table)
+                                    ? current_profile(table)
+                                    : pretence_profile(root, entry->relid);
   table_close(table, NoLock);
   return profile;
 }

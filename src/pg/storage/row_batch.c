@@ -83,20 +83,19 @@ void row_batch_add_page(RowBatch* batch, BlockNumber logical, const uint16* item
   batch->logical_pages[batch->page_count++] = logical;
 }
 
-AvqEncoded row_batch_encode(RowBatch* batch, Relation rel, bool may_reorder) {
-  int page_space = BLCKSZ - SizeOfPageHeaderData;
+AvqEncoded row_batch_encode_as(RowBatch* batch, TupleDesc desc, uint32 page_capacity,
+                               bool may_reorder) {
   MemoryContextCallback* owner = MemoryContextAlloc(batch->context, sizeof(MemoryContextCallback));
-  AvqColumnType* columns = core_column_types(RelationGetDescr(rel), batch->column_count);
-  AvqEncodeRequest request = {
-      .columns = columns,
-      .column_count = batch->column_count,
-      .rows = batch->rows,
-      .row_count = batch->count,
-      .pages = batch->pages,
-      .page_count = batch->page_count,
-      .may_reorder = may_reorder,
-      .page_capacity = page_space - RelationGetTargetPageFreeSpace(rel, HEAP_DEFAULT_FILLFACTOR),
-      .max_page_rows = MaxHeapTuplesPerPage};
+  AvqColumnType* columns = core_column_types(desc, batch->column_count);
+  AvqEncodeRequest request = {.columns = columns,
+                              .column_count = batch->column_count,
+                              .rows = batch->rows,
+                              .row_count = batch->count,
+                              .pages = batch->pages,
+                              .page_count = batch->page_count,
+                              .may_reorder = may_reorder,
+                              .page_capacity = page_capacity,
+                              .max_page_rows = MaxHeapTuplesPerPage};
   AvqEncoded encoded;
 
   core_check(avq_encode_block(&request, &encoded));

@@ -2,7 +2,8 @@
 #ifndef AVQ_ROW_BATCH_H
 #define AVQ_ROW_BATCH_H
 
-#include "access/htup.h"
+#include "access/htup_details.h"
+#include "storage/bufpage.h"
 #include "utils/rel.h"
 
 #include "core/avq_core.h"
@@ -53,7 +54,19 @@ static inline HeapTupleData row_batch_tuple(const RowBatch* batch, uint32 row) {
 }
 
 /* The bytes last until the batch is cleared. */
-AvqEncoded row_batch_encode(RowBatch* batch, Relation rel, bool may_reorder);
+AvqEncoded row_batch_encode_as(RowBatch* batch, TupleDesc desc, uint32 page_capacity,
+                               bool may_reorder);
+
+#define HEAP_PAGE_SPACE (BLCKSZ - SizeOfPageHeaderData)
+
+static inline uint32 row_batch_page_capacity(Relation rel) {
+  return HEAP_PAGE_SPACE - RelationGetTargetPageFreeSpace(rel, HEAP_DEFAULT_FILLFACTOR);
+}
+
+static inline AvqEncoded row_batch_encode(RowBatch* batch, Relation rel, bool may_reorder) {
+  return row_batch_encode_as(batch, RelationGetDescr(rel), row_batch_page_capacity(rel),
+                             may_reorder);
+}
 
 /* Moves a row's large values to TOAST as an insert would. Returns `tuple` or a new one. */
 HeapTuple row_prepare_for_storage(Relation rel, HeapTuple tuple, int options);

@@ -14,9 +14,6 @@
 #include "pg/table/load_buffer.h"
 #include "pg/table/serializable.h"
 
-/* A block takes at least a page, and its rows must be thawed to change. */
-#define MIN_BLOCK_BYTES ((Size)3 * BLCKSZ)
-
 void load_buffer_init(LoadBuffer* buffer, Relation rel, CommandId command, int options) {
   *buffer = (LoadBuffer){.xid = GetCurrentTransactionId(),
                          .command = command,

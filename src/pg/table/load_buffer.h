@@ -6,6 +6,9 @@
 
 #include "pg/storage/row_batch.h"
 
+/* A block takes at least a page, and its rows must be thawed to change. */
+#define MIN_BLOCK_BYTES ((Size)3 * BLCKSZ)
+
 typedef struct LoadBuffer {
   RowBatch batch;
   TransactionId xid;

@@ -18,15 +18,17 @@ void ValidateChoices(const Options& options, const std::vector<Workload>& worklo
   }
   options.workloads.Validate("workload", workload_names);
   options.queries.Validate("query", query_names);
-  options.sections.Validate(
-      "section", {"load", "scan", "queries", "vacuum", "memory", "pgbench", "plans", "indexes"});
+  options.sections.Validate("section", {"load", "scan", "queries", "vacuum", "memory", "pgbench",
+                                        "plans", "indexes", "estimates"});
 }
 
 void RunWorkload(const Bench& bench, const Workload& workload) {
   const Selection& sections = bench.options.sections;
   const bool runs_queries = sections.Includes("queries") && !workload.queries.empty();
   const bool needs_load = sections.Includes("load") || sections.Includes("scan") || runs_queries;
-  if (!needs_load && !sections.Includes("vacuum") && !sections.Includes("indexes")) return;
+  const bool needs_rows =
+      sections.Includes("vacuum") || sections.Includes("indexes") || sections.Includes("estimates");
+  if (!needs_load && !needs_rows) return;
 
   std::cout << workload.name << ": preparing the rows" << std::endl;
   const std::optional<Dataset> dataset = PrepareDataset(workload, bench.options);
@@ -38,6 +40,7 @@ void RunWorkload(const Bench& bench, const Workload& workload) {
   }
   if (sections.Includes("vacuum")) RunVacuum(bench, *dataset);
   if (sections.Includes("indexes")) RunIndexes(bench, *dataset);
+  if (sections.Includes("estimates")) RunEstimates(bench, *dataset);
 }
 
 // Returns false if the run was cut short, by a bad data file or a server crash, say.

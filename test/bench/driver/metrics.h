@@ -40,10 +40,23 @@ inline constexpr Metric kIndexTime{"index_time", "Time with a B-tree (heap) and 
                                    "s", 1, Ratio::kHeapOverEngine};
 inline constexpr Metric kIndexGrowth{
     "index_growth", "Index size by random inserts over that by a build", "times", 1, Ratio::kNone};
+inline constexpr Metric kEstimateWorst{"estimate_worst", "Worst ratio error of an estimate",
+                                       "times", 1, Ratio::kNone};
+inline constexpr Metric kEstimateMean{"estimate_mean", "Mean ratio error of an estimate", "times",
+                                      1, Ratio::kNone};
+inline constexpr Metric kEstimateCovered{
+    "estimate_covered", "Estimates whose range has the actual size", "%", 0.01, Ratio::kNone};
+inline constexpr Metric kEstimateWidth{"estimate_width", "High end of that range over the low",
+                                       "times", 1, Ratio::kNone};
+inline constexpr Metric kEstimateCost{
+    "estimate_cost", "Time of an estimate over that of converting", "%", 0.01, Ratio::kNone};
 
 inline constexpr std::array kMetrics = {
-    &kSize,       &kLoadTime,    &kLoadMemory, &kScanTime,  &kQueryTime, &kQueryMean,  &kVacuumSize,
-    &kVacuumTime, &kPgbenchRate, &kPlanChoice, &kIndexSize, &kIndexTime, &kIndexGrowth};
+    &kSize,          &kLoadTime,      &kLoadMemory,   &kScanTime,
+    &kQueryTime,     &kQueryMean,     &kVacuumSize,   &kVacuumTime,
+    &kPgbenchRate,   &kPlanChoice,    &kIndexSize,    &kIndexTime,
+    &kIndexGrowth,   &kEstimateWorst, &kEstimateMean, &kEstimateCovered,
+    &kEstimateWidth, &kEstimateCost};
 
 }  // namespace avq::bench
 

@@ -21,6 +21,7 @@ const std::map<std::string, Selection Options::*> kSelections = {{"WORKLOADS", &
 const std::map<std::string, int64_t Options::*> kCounts = {
     {"REPEATS", &Options::repeats},
     {"ROWS", &Options::max_rows},
+    {"SEEDS", &Options::seeds},
     {"TEXTS", &Options::texts},
     {"PARTITIONS", &Options::partitions},
     {"PGBENCH_SCALE", &Options::pgbench_scale},

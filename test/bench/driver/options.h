@@ -33,6 +33,7 @@ struct Options {
   bool parallel = false;
   int64_t repeats = 3;
   int64_t max_rows = kAllRows;
+  int64_t seeds = 100;
   int64_t texts = 1500;
   int64_t partitions = 1000;
   int64_t pgbench_scale = 20;

@@ -35,7 +35,8 @@ void RunQueries(const Bench& bench, const Dataset& dataset);
 // After the last RunQueries.
 void RecordQueryMeans(const Bench& bench);
 
-// This needs only the source tables.
+// These need only the source tables.
+void RunEstimates(const Bench& bench, const Dataset& dataset);
 void RunIndexes(const Bench& bench, const Dataset& dataset);
 
 // These replace whatever the engines' schemas hold.

@@ -29,3 +29,4 @@ COMMENT ON FUNCTION avq_check(regclass) IS 'verifies an avq table or index, and 
 CREATE FUNCTION avq_simd() RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION avq_simd() IS 'the instruction set that decoding uses';
+

@@ -1,0 +1,26 @@
+/* Adds up the live rows of a table, from single pages that are spread over it. */
+#ifndef AVQ_CENSUS_H
+#define AVQ_CENSUS_H
+
+#include "pg/advisor/page_sample.h"
+
+typedef struct RowTotals {
+  double rows;
+  double heap_bytes;
+  double toast_bytes; /* with the TOAST table's index */
+} RowTotals;
+
+typedef struct Census {
+  RowTotals total;
+  RowTotals variance;
+} Census;
+
+/* `column_toast` has each column's TOAST bytes added to it, times the weight. */
+void totals_add_row(RowTotals* totals, HeapTuple tuple, TupleDesc desc, double* column_toast,
+                    double weight);
+
+/* Of one of the table's `parts`. */
+Census census_take(PageSample* sample, pg_prng_state* random, int part, int parts,
+                   double* column_toast);
+
+#endif

@@ -1,0 +1,12 @@
+#ifndef AVQ_SIZE_ESTIMATE_H
+#define AVQ_SIZE_ESTIMATE_H
+
+/* In bytes, of a table as a heap and as avq, or of an index as a B-tree and as an avq_btree. */
+typedef struct SizeEstimate {
+  double plain; /* without bloat */
+  double coded;
+  double deviation; /* of `coded` */
+  double sampled_rows;
+} SizeEstimate;
+
+#endif

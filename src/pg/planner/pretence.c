@@ -1,0 +1,80 @@
+#include "postgres.h"
+
+#include "catalog/pg_class.h"
+#include "optimizer/optimizer.h"
+#include "parser/parsetree.h"
+
+#include "pg/planner/cost.h"
+#include "pg/planner/pretence.h"
+
+static Pretence* current = NULL;
+static Query* current_query = NULL;
+
+PlannedStmt* pretence_plan(Pretence* pretence, const char* text) {
+  Pretence* outer = current;
+  Query* outer_query = current_query;
+  PlannedStmt* volatile plan = NULL;
+
+  current_query = copyObject(pretence->query);
+  current = pretence;
+  pretence->scans = NIL;
+  PG_TRY();
+  { plan = planner(current_query, text, CURSOR_OPT_PARALLEL_OK, NULL); }
+  PG_FINALLY();
+  {
+    current = outer;
+    current_query = outer_query;
+  }
+  PG_END_TRY();
+  return plan;
+}
+
+static bool is_pretending(PlannerInfo* root) {
+  if (current == NULL) return false;
+  while (root->parent_root != NULL) root = root->parent_root;
+  return root->parse == current_query;
+}
+
+const TableProfile* pretence_profile(PlannerInfo* root, Oid table) {
+  ListCell* cell;
+
+  if (!is_pretending(root)) return NULL;
+  foreach (cell, current->tables) {
+    const PretendedTable* pretended = lfirst(cell);
+
+    if (pretended->table == table) return pretended->profile;
+  }
+  return NULL;
+}
+
+static void note_scan(ConsideredScan scan) {
+  current->scans = lappend(current->scans, memcpy(palloc(sizeof(scan)), &scan, sizeof(scan)));
+}
+
+void pretence_note_scans(PlannerInfo* root, RelOptInfo* rel) {
+  if (!is_pretending(root) || rel->rtekind != RTE_RELATION) return;
+
+  const RangeTblEntry* entry = planner_rt_fetch(rel->relid, root);
+  if (entry->inh || !RELKIND_HAS_STORAGE(entry->relkind)) return;
+
+  const TableProfile* profile = profile_of(root, rel);
+  double table_pages = pages_of_table(rel, profile);
+  ListCell* cell;
+
+  note_scan((ConsideredScan){entry->relid, T_SeqScan, rel->rows, table_pages, table_pages});
+  if (profile != NULL && profile->packed_share > 0) {
+    note_scan((ConsideredScan){entry->relid, T_CustomScan, rel->rows,
+                               cost_of_scan(root, rel, profile, rel->reltarget).pages,
+                               table_pages});
+  }
+  foreach (cell, list_concat_copy(rel->pathlist, rel->partial_pathlist)) {
+    Path* path = lfirst(cell);
+    bool fetches = IsA(path, IndexPath) || IsA(path, BitmapHeapPath);
+
+    if (fetches || IsA(path, TidPath)) {
+      note_scan((ConsideredScan){entry->relid, path->pathtype, path->rows,
+                                 fetches ? pages_of_fetches(root, rel, profile, path) : path->rows,
+                                 table_pages});
+    }
+  }
+}
