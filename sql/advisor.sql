@@ -28,9 +28,11 @@ SELECT name, error < bound, error > floor FROM (VALUES ('few', 1.1, 1), ('half',
                                   avq_sample_cf('paper', 1, ARRAY[name], 'dictionary')))
            FROM generate_series(1, 10) seed) errors (error);
 
--- With all rows, the avq method gives what converting does, less the metapage and rounding.
-CREATE TABLE converted USING avq AS SELECT n, md5((n % 5000)::text) FROM generate_series(1, 100000) n ORDER BY random();
-SELECT ratio_error(avq_sample_cf('converted', 1), (bytes - 1.5 * 8192) / heap_bytes) < 1.03 FROM avq_stats('converted');
+-- With all rows, the avq method gives what converting does, less the map, TOAST's index and rounding.
+CREATE TABLE converted AS SELECT n, md5((n % 5000)::text) FROM generate_series(1, 100000) n ORDER BY random();
+SELECT avq_sample_cf('converted', 1) AS exact \gset
+ALTER TABLE converted SET ACCESS METHOD avq;
+SELECT ratio_error(:exact, (bytes - 3.5 * 8192) / heap_bytes) < 1.03 FROM avq_stats('converted');
 SELECT avq_sample_cf('paper', seed => 1) = avq_sample_cf('paper', seed => 1), avq_sample_cf('paper', 0.1) <> avq_sample_cf('paper', 0.1);
 DROP TABLE paper, converted;
 

@@ -43,6 +43,10 @@ static inline void avq_mask_subtract(AvqRowMask* mask, const AvqRowMask* other) 
   for (int i = 0; i < AVQ_MASK_WORDS; i++) mask->words[i] &= ~other->words[i];
 }
 
+static inline void avq_mask_unite(AvqRowMask* mask, AvqRowMask other) {
+  for (int i = 0; i < AVQ_MASK_WORDS; i++) mask->words[i] |= other.words[i];
+}
+
 /* The rows from `first` up to `end`. */
 AvqRowMask avq_mask_of_range(uint32_t first, uint32_t end) AVQ_NOEXCEPT;
 uint32_t avq_mask_count(const AvqRowMask* mask) AVQ_NOEXCEPT;
@@ -71,7 +75,6 @@ typedef struct AvqCodeSpace {
   bool strings_are_bare; /* none is compressed or out of line, so entries sort by their contents */
 } AvqCodeSpace;
 
-AvqCodeSpace avq_block_code_space(const AvqBlock* block, uint32_t column) AVQ_NOEXCEPT;
 /* No row has fewer attributes than this. */
 uint32_t avq_block_least_attributes(const AvqBlock* block) AVQ_NOEXCEPT;
 
@@ -90,6 +93,7 @@ void avq_reader_destroy(AvqReader* reader) AVQ_NOEXCEPT;
 AvqStatus avq_reader_attach(AvqReader* reader, AvqBlock* block) AVQ_NOEXCEPT;
 void avq_reader_seek(AvqReader* reader, uint32_t vector) AVQ_NOEXCEPT;
 
+AvqCodeSpace avq_reader_code_space(const AvqReader* reader, uint32_t column) AVQ_NOEXCEPT;
 /* For a column whose codes fit 32 bits. */
 AvqStatus avq_reader_codes(AvqReader* reader, uint32_t column, const uint32_t** codes) AVQ_NOEXCEPT;
 /* The datums stay valid until this column is read again. */
@@ -262,6 +266,38 @@ size_t avq_extremes_memory(const AvqExtremes* extremes) AVQ_NOEXCEPT;
 /* The rule must stay the same throughout a block. */
 AvqStatus avq_extremes_filter(AvqExtremes* extremes, AvqExtremeRule rule, AvqGroups* groups,
                               AvqReader* reader, uint32_t column, AvqRowMask* rows) AVQ_NOEXCEPT;
+
+/* ---- Joins ---- */
+
+/* A column of the other side of a join. Its row 0 stands for no match, and its code 0 for NULL. */
+typedef struct AvqJoinedColumn {
+  AvqColumnType type;
+  uint32_t code_count;
+  const uint64_t* values_by_code;
+  uint32_t* codes_by_row;
+  const uint32_t* matches; /* for every row of the vector, a row of the other side */
+} AvqJoinedColumn;
+
+/* Gives values codes, from 1, by their bytes. */
+typedef struct AvqDictionary AvqDictionary;
+
+AvqStatus avq_dictionary_create(const AvqColumnType* type, AvqDictionary** dictionary) AVQ_NOEXCEPT;
+void avq_dictionary_destroy(AvqDictionary* dictionary) AVQ_NOEXCEPT;
+size_t avq_dictionary_memory(const AvqDictionary* dictionary) AVQ_NOEXCEPT;
+AvqStatus avq_dictionary_add(AvqDictionary* dictionary, uint64_t value,
+                             uint32_t* code) AVQ_NOEXCEPT;
+/* Sets the column's type and values, which last as long as the dictionary. */
+AvqStatus avq_dictionary_finish(AvqDictionary* dictionary, AvqJoinedColumn* column) AVQ_NOEXCEPT;
+
+/* Makes these the reader's columns from that index on. Call again whenever their matches change. */
+AvqStatus avq_reader_join(AvqReader* reader, uint32_t first_index, const AvqJoinedColumn* columns,
+                          uint32_t count) AVQ_NOEXCEPT;
+
+/* For a whole vector, found[i] = table[indexes[i]]. Removes the rows for which that is 0. */
+void avq_look_up(const uint32_t* table, const uint32_t* indexes, uint32_t* found,
+                 AvqRowMask* rows) AVQ_NOEXCEPT;
+/* Gives the rows that found the mark, and has them find 0 instead. */
+void avq_clear_marks(uint32_t mark, uint32_t* found, AvqRowMask* marked) AVQ_NOEXCEPT;
 
 #ifdef __cplusplus
 }

@@ -30,6 +30,12 @@ static void define_planner_settings(void) {
                 &settings.enable_skipping, true, PGC_USERSET);
   define_switch("avq.enable_aggregate", "Lets the planner aggregate on codes.",
                 &settings.enable_aggregate, true, PGC_USERSET);
+  define_switch("avq.enable_join", "Lets the planner join on codes.", &settings.enable_join, true,
+                PGC_USERSET);
+  define_switch("avq.enable_distinct", "Lets the planner remove repeated rows on codes.",
+                &settings.enable_distinct, true, PGC_USERSET);
+  define_switch("avq.enable_top", "Lets scans drop the rows that cannot come first in an order.",
+                &settings.enable_top, true, PGC_USERSET);
   define_switch("avq.enable_costs", "Makes the costs of index fetches allow for compression.",
                 &settings.enable_costs, true, PGC_USERSET);
   define_cost("avq.code_cost", "The cost of unpacking and testing one code.", &settings.code_cost,

@@ -10,6 +10,9 @@ typedef struct Settings {
   bool enable_scan;
   bool enable_skipping;
   bool enable_aggregate;
+  bool enable_join;
+  bool enable_distinct;
+  bool enable_top;
   bool enable_costs;
   double code_cost;
   double decode_cost;

@@ -24,8 +24,8 @@ uint32_t avq_mask_rows(const AvqRowMask* mask, uint16_t* rows) noexcept {
   return static_cast<uint32_t>(next - rows);
 }
 
-AvqCodeSpace avq_block_code_space(const AvqBlock* block, uint32_t column) noexcept {
-  return avq::CodeSpaceOf(block->column(column));
+AvqCodeSpace avq_reader_code_space(const AvqReader* reader, uint32_t column) noexcept {
+  return avq::CodeSpaceOf(reader->column(column));
 }
 
 uint32_t avq_block_least_attributes(const AvqBlock* block) noexcept {

@@ -19,5 +19,8 @@ struct AvqTotals : avq::Totals {
   using Totals::Totals;
 };
 struct AvqExtremes : avq::Extremes {};
+struct AvqDictionary : avq::JoinDictionary {
+  using JoinDictionary::JoinDictionary;
+};
 
 #endif

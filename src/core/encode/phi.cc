@@ -9,6 +9,8 @@ namespace avq {
 namespace {
 
 constexpr double kDigitNanoseconds = 0.15;
+// In bits a row.
+constexpr double kMinGain = 0.25;
 
 class Digits {
  public:
@@ -146,7 +148,8 @@ struct Arrangement {
   double cost = 0;
 };
 
-Arrangement Arrange(const Draft& draft, Ints stored, const Digits& digits, bool reorder) {
+Arrangement Arrange(const Draft& draft, Ints stored, const Digits& digits, bool reorder,
+                    bool forced) {
   Arrangement result{digits.lanes(), ComputePhi(draft, digits.lanes()), {}};
   if (reorder && !std::is_sorted(result.phi.begin(), result.phi.end()))
     result.order = SortedOrder(result.phi);
@@ -155,6 +158,16 @@ Arrangement Arrange(const Draft& draft, Ints stored, const Digits& digits, bool 
     result.cost =
         draft.CostOf(moved ? IntSample(result.phi, result.order) : IntSample(result.phi)) +
         draft.Charge(kDigitNanoseconds) * static_cast<double>(result.digits.size());
+  }
+  if (moved && result.digits.size() > 1 && !forced) {
+    // The order may be all that helps, if it leaves each digit with a pattern of its own.
+    double apart = 0;
+    for (const uint32_t lane : result.digits)
+      apart += draft.CostOf(IntSample(draft.lanes[lane].values, result.order));
+    if (apart < result.cost - kMinGain) {
+      result.cost = apart;
+      result.digits.clear();
+    }
   }
   for (const uint32_t lane : stored) {
     if (digits.Has(lane)) continue;
@@ -195,11 +208,10 @@ RowInts ComputePhi(const Draft& draft, Ints digit_lanes) {
 void ChoosePhi(bool may_reorder, bool forced, Draft& draft) {
   const std::vector<uint32_t> stored = draft.StoredLanes();
   if (stored.empty() || draft.row_count < 2) return;
-  Arrangement best = Arrange(draft, stored, Digits(draft), false);
+  Arrangement best = Arrange(draft, stored, Digits(draft), false, forced);
   const auto consider = [&](const Digits& digits, bool reorder) {
-    constexpr double kMinGain = 0.25;
     if (digits.lanes().empty()) return;
-    Arrangement next = Arrange(draft, stored, digits, reorder);
+    Arrangement next = Arrange(draft, stored, digits, reorder, forced);
     if (forced || next.cost < best.cost - kMinGain) best = std::move(next);
   };
 

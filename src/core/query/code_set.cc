@@ -47,7 +47,7 @@ std::span<const CodeSet::Interval> CodeSet::Overlapping(uint64_t first, uint64_t
 CodeSet::Coverage CodeSet::Cover(Reader& reader, uint32_t column) {
   Normalize();
   if (intervals_.empty()) return Coverage::kNone;
-  const VectorSummary& summary = reader.Summary(column);
+  const VectorSummary summary = reader.Summary(column);
   const bool has_nulls = summary.null_count > 0;
   const bool has_values = summary.null_count < reader.row_count();
   const bool nulls_pass = intervals_[0].first == 0;

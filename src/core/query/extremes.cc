@@ -14,7 +14,7 @@ void Extremes::KeepBest(bool lowest, const Groups& groups, Reader& reader, uint3
 
   if (groups.few().size() == 1) {
     const uint64_t bar = needed[groups.few()[0].group];
-    const VectorSummary& summary = reader.Summary(column);
+    const VectorSummary summary = reader.Summary(column);
     if (merit(lowest ? summary.min_code : summary.max_code) < bar) {
       rows = {};
       return;

@@ -70,7 +70,7 @@ void NumberColumn::ReadByValue(Reader& reader, Numbers& out) const {
 }
 
 void NumberColumn::ParseDictionary(Reader& reader) {
-  const std::span<const Datum> datums = reader.block().DatumsByCode(column_);
+  const std::span<const Datum> datums = reader.DatumsByCode(column_);
   const uint32_t first = reader.column(column_).first_code();
   scaled_by_code_.assign(datums.size(), 0);
   dictionary_scale_ = 0;

@@ -45,7 +45,23 @@ void Reader::Attach(Block& block) {
   buffers_.resize(std::max<size_t>(buffers_.size(), block.column_count()));
   block_ = &block;
   vector_ = 0;
-  ++generation_;
+  static thread_local uint64_t last_generation = 0;
+  generation_ = ++last_generation;
+}
+
+void Reader::Join(uint32_t first_index, std::span<const AvqJoinedColumn> columns) {
+  first_joined_ = first_index;
+  joined_.resize(columns.size());
+  for (size_t i = 0; i < columns.size(); ++i) joined_[i].Attach(columns[i]);
+}
+
+void Reader::Datums(uint32_t index, Datum* out) {
+  if (!IsJoined(index)) {
+    vectors_.Datums(index, vector_, buffers_[index], out);
+    return;
+  }
+  const std::span<const Datum> by_code = DatumsByCode(index);
+  std::ranges::transform(Codes(index), out, [&](uint32_t code) { return by_code[code]; });
 }
 
 void Reader::ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out) {
@@ -71,7 +87,7 @@ void Reader::ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out) {
 void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
   const ColumnInfo& info = column(index);
   const bool few = ActiveQueryKernels().count(rows) < kVectorSize / 4;
-  if (few && info.form != ColumnForm::kPlain) {
+  if (few && info.form != ColumnForm::kPlain && !IsJoined(index)) {
     ScatteredDatums(index, rows, values.datums);
   } else {
     Datums(index, values.datums);
@@ -90,6 +106,7 @@ void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
 Datum Reader::ValueOfCode(uint32_t index, uint64_t code) {
   CheckArgument(column(index).form != ColumnForm::kPlain && code <= column(index).max_code(),
                 "no value has this code");
+  if (IsJoined(index)) return DatumsByCode(index)[code];
   Datum datum = 0;
   block_->ToDatums(index, std::span<const uint64_t>(&code, 1), nullptr, code_buffer_, &datum);
   return datum;

@@ -2,6 +2,7 @@
 #define AVQ_CORE_QUERY_READER_H
 
 #include "core/block/vector_reader.h"
+#include "core/query/joined_column.h"
 #include "core/query/query_kernels.h"
 
 namespace avq {
@@ -16,14 +17,29 @@ class Reader {
   void Attach(Block& block);
   void Seek(uint32_t vector) { vector_ = vector; }
 
-  // Changes with each Attach, so that what was worked out for one block is not used on the next.
+  // As avq_reader_join.
+  void Join(uint32_t first_index, std::span<const AvqJoinedColumn> columns);
+
+  // Differs for each Attach of any reader, so that what was worked out for one block is not used on
+  // the next.
   uint64_t generation() const { return generation_; }
   Block& block() { return *block_; }
   uint32_t row_count() const { return VectorLength(block_->row_count(), vector_); }
-  const ColumnInfo& column(uint32_t index) const { return block_->column(index); }
-  const VectorSummary& Summary(uint32_t column) { return block_->Summaries(column)[vector_]; }
+  const ColumnInfo& column(uint32_t index) const {
+    return IsJoined(index) ? joined_[index - first_joined_].info() : block_->column(index);
+  }
+  VectorSummary Summary(uint32_t column) {
+    return IsJoined(column) ? Joined(column).Summary(row_count())
+                            : block_->Summaries(column)[vector_];
+  }
+  // For a column that has a dictionary.
+  std::span<const Datum> DatumsByCode(uint32_t column) {
+    return IsJoined(column) ? Joined(column).values_by_code() : block_->DatumsByCode(column);
+  }
 
-  Ints Codes(uint32_t column) { return vectors_.Codes(column, vector_); }
+  Ints Codes(uint32_t column) {
+    return IsJoined(column) ? Joined(column).Codes(row_count()) : vectors_.Codes(column, vector_);
+  }
   const StringVector& PlainStrings(uint32_t column) {
     return vectors_.PlainStrings(column, vector_);
   }
@@ -39,14 +55,14 @@ class Reader {
   }
 
   // Of every row. They stay valid until the column's values are read again.
-  void Datums(uint32_t column, Datum* out) {
-    vectors_.Datums(column, vector_, buffers_[column], out);
-  }
+  void Datums(uint32_t index, Datum* out);
   void Values(uint32_t index, const RowMask& rows, AvqValues& values);
   Datum ValueOfCode(uint32_t index, uint64_t code);
   void DropNulls(uint32_t index, RowMask& rows);
 
  private:
+  bool IsJoined(uint32_t index) const { return index >= first_joined_; }
+  JoinedVector& Joined(uint32_t index) { return joined_[index - first_joined_]; }
   void ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out);
 
   Block* block_ = nullptr;
@@ -56,6 +72,8 @@ class Reader {
   std::vector<DatumBuffer> buffers_;
   DatumBuffer code_buffer_;
   WideVector wide_codes_{};
+  uint32_t first_joined_ = UINT32_MAX;
+  std::vector<JoinedVector> joined_;
 };
 
 }  // namespace avq

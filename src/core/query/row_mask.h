@@ -20,9 +20,7 @@ inline void Intersect(RowMask& mask, const RowMask& other) {
   for (size_t i = 0; i < AVQ_MASK_WORDS; ++i) mask.words[i] &= other.words[i];
 }
 
-inline void Unite(RowMask& mask, const RowMask& other) {
-  for (size_t i = 0; i < AVQ_MASK_WORDS; ++i) mask.words[i] |= other.words[i];
-}
+inline void Unite(RowMask& mask, const RowMask& other) { avq_mask_unite(&mask, other); }
 
 // In ascending order. The visitor may remove the row that it is given.
 template <typename Visit>

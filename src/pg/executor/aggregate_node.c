@@ -1,30 +1,21 @@
 #include "postgres.h"
 
-#include "commands/explain.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
-#include "utils/ruleutils.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/tlist.h"
 
 #include "pg/executor/accumulator.h"
 #include "pg/executor/aggregate_node.h"
-#include "pg/executor/evaluator.h"
-#include "pg/executor/owned.h"
-#include "pg/executor/scan_node.h"
-#include "pg/query/expression.h"
-
-/* A larger table of groups by code would miss the processor's cache as often as hashing does. */
-#define MAX_CODE_TABLE_BYTES ((Size)1024 * 1024)
+#include "pg/executor/batch_node.h"
+#include "pg/executor/grouper.h"
 
 typedef struct AggregateNode {
   CustomScanState base;
-  PlanState* scan;
-  Batch* batch;
+  BatchNode* input;
 
-  AvqGroups* groups;
-  int key_count;
-  Evaluator* keys[AVQ_MAX_KEYS];
-  uint32 key_columns[AVQ_MAX_KEYS];
-  bool keys_follow_codes;
+  Grouper grouper;
   int key_places[AVQ_MAX_KEYS]; /* in the output */
   List* accumulators;
   List* accumulator_places;
@@ -36,71 +27,54 @@ typedef struct AggregateNode {
 } AggregateNode;
 
 static List* outputs_of(const AggregateNode* node) {
-  return ((CustomScan*)node->base.ss.ps.plan)->custom_scan_tlist;
+  return custom_plan_of(&node->base)->custom_scan_tlist;
 }
 
-static void add_key(AggregateNode* node, Expr* expr, int place) {
-  int column = expression_sole_column(expr);
+/* A join numbers the columns of its batches by their places in its own list. */
+static Node* over_joined_row(Node* expr, List* row) {
+  if (expr == NULL || row == NIL) return expr;
+  if (!IsA(expr, Var)) return expression_tree_mutator(expr, over_joined_row, row);
 
-  node->keys[node->key_count] = evaluator_create(expr, node->batch, node->scan);
-  node->key_columns[node->key_count] = column;
-  node->keys_follow_codes &= column != NO_COLUMN;
-  node->key_places[node->key_count++] = place;
-}
-
-static void create_groups(AggregateNode* node) {
-  TupleDesc output = node->base.ss.ss_ScanTupleSlot->tts_tupleDescriptor;
-  AvqColumnType* layouts = core_column_layouts(output, output->natts);
-  AvqColumnType keys[AVQ_MAX_KEYS];
-
-  for (int i = 0; i < node->key_count; i++) keys[i] = layouts[node->key_places[i]];
-  core_check(avq_groups_create(
-      keys, node->key_count, Min(work_mem * (Size)1024 / 4, MAX_CODE_TABLE_BYTES), &node->groups));
-  OWN(node->groups, avq_groups_destroy);
+  TargetEntry* place = tlist_member((Expr*)expr, row);
+  if (place == NULL) elog(ERROR, "a join lacks a column that its aggregate needs");
+  return (Node*)makeVarFromTargetEntry(INDEX_VAR, place);
 }
 
 static void begin_aggregate(CustomScanState* base, EState* executor, int flags) {
   AggregateNode* node = (AggregateNode*)base;
+  PlanState* input = ExecInitNode(linitial(custom_plan_of(base)->custom_plans), executor, flags);
+  List* keys = NIL;
   ListCell* cell;
 
-  node->scan =
-      ExecInitNode(linitial(((CustomScan*)base->ss.ps.plan)->custom_plans), executor, flags);
-  base->custom_ps = list_make1(node->scan);
-  node->batch = scan_node_batch(node->scan);
-  node->keys_follow_codes = true;
-
+  base->custom_ps = list_make1(input);
+  node->input = (BatchNode*)input;
   foreach (cell, outputs_of(node)) {
-    Expr* expr = lfirst_node(TargetEntry, cell)->expr;
+    Node* expr = over_joined_row((Node*)lfirst_node(TargetEntry, cell)->expr,
+                                 custom_plan_of(&node->input->base)->custom_scan_tlist);
 
     if (IsA(expr, Aggref)) {
       Accumulator* added =
-          accumulator_create((Aggref*)expr, node->batch, node->scan, node->accumulators);
+          accumulator_create((Aggref*)expr, &node->input->batch, input, node->accumulators);
 
       node->accumulators = lappend(node->accumulators, added);
       node->accumulator_places = lappend_int(node->accumulator_places, foreach_current_index(cell));
     } else {
-      add_key(node, expr, foreach_current_index(cell));
+      node->key_places[list_length(keys)] = foreach_current_index(cell);
+      keys = lappend(keys, expr);
     }
   }
-  create_groups(node);
+  grouper_init(&node->grouper, keys, &node->input->batch, input);
 }
 
 static void add_batch(AggregateNode* node) {
-  Batch* batch = node->batch;
-  const uint32* columns = batch->coded && node->keys_follow_codes ? node->key_columns : NULL;
-  const AvqValues* keys[AVQ_MAX_KEYS] = {NULL};
-  AvqRowMask unknown;
   ListCell* cell;
 
-  core_check(avq_groups_match(node->groups, batch->reader, columns, &batch->selected, &unknown));
-  for (int i = 0; i < node->key_count && !avq_mask_is_empty(&unknown); i++)
-    keys[i] = evaluator_values(node->keys[i], &unknown);
-  core_check(avq_groups_resolve(node->groups, keys));
-  foreach (cell, node->accumulators) accumulator_add(lfirst(cell), node->groups);
+  grouper_resolve(&node->grouper);
+  foreach (cell, node->accumulators) accumulator_add(lfirst(cell), node->grouper.groups);
 }
 
 static Size memory_used(const AggregateNode* node) {
-  Size bytes = avq_groups_memory(node->groups);
+  Size bytes = avq_groups_memory(node->grouper.groups);
   ListCell* cell;
 
   foreach (cell, node->accumulators) bytes += accumulator_memory(lfirst(cell));
@@ -110,7 +84,7 @@ static Size memory_used(const AggregateNode* node) {
 static void forget_groups(AggregateNode* node) {
   ListCell* cell;
 
-  avq_groups_clear(node->groups);
+  avq_groups_clear(node->grouper.groups);
   foreach (cell, node->accumulators) accumulator_clear(lfirst(cell));
   node->groups_given = 0;
 }
@@ -118,12 +92,12 @@ static void forget_groups(AggregateNode* node) {
 /* Stops at half of work_mem, since one more batch can double the arrays. */
 static void fill_groups(AggregateNode* node) {
   forget_groups(node);
-  while (!(node->scan_ended = !scan_node_next_batch(node->scan))) {
+  while (!(node->scan_ended = !batch_node_next(node->input))) {
     add_batch(node);
 
     Size bytes = memory_used(node);
     node->peak_memory = Max(node->peak_memory, bytes);
-    if (node->key_count > 0 && bytes > work_mem * (Size)1024 / 2) {
+    if (node->grouper.key_count > 0 && bytes > work_mem * (Size)1024 / 2) {
       node->flushes++;
       break;
     }
@@ -138,8 +112,8 @@ static void store_group(AggregateNode* node, uint32 group, TupleTableSlot* slot)
   ListCell* accumulator;
   ListCell* place;
 
-  avq_groups_key(node->groups, group, keys, null_keys);
-  for (int i = 0; i < node->key_count; i++) {
+  avq_groups_key(node->grouper.groups, group, keys, null_keys);
+  for (int i = 0; i < node->grouper.key_count; i++) {
     slot->tts_values[node->key_places[i]] = keys[i];
     slot->tts_isnull[node->key_places[i]] = null_keys[i];
   }
@@ -155,7 +129,7 @@ static void release_memory(AggregateNode* node) {
   ListCell* cell;
 
   forget_groups(node);
-  for (int i = 0; i < node->key_count; i++) evaluator_release(node->keys[i]);
+  grouper_reset(&node->grouper);
   foreach (cell, node->accumulators) accumulator_reset(lfirst(cell));
 }
 
@@ -163,8 +137,9 @@ static TupleTableSlot* next_group(ScanState* base) {
   AggregateNode* node = (AggregateNode*)base;
   TupleTableSlot* slot = ExecClearTuple(base->ss_ScanTupleSlot);
 
-  if (node->groups_given == avq_groups_count(node->groups) && !node->scan_ended) fill_groups(node);
-  if (node->groups_given < avq_groups_count(node->groups))
+  if (node->groups_given == avq_groups_count(node->grouper.groups) && !node->scan_ended)
+    fill_groups(node);
+  if (node->groups_given < avq_groups_count(node->grouper.groups))
     store_group(node, ++node->groups_given, slot);
   else
     release_memory(node);
@@ -187,21 +162,19 @@ static void rescan(CustomScanState* base) {
 
   release_memory(node);
   node->scan_ended = false;
-  if (base->ss.ps.chgParam != NULL) UpdateChangedParamSet(node->scan, base->ss.ps.chgParam);
-  ExecReScan(node->scan);
+  batch_node_rescan(node->input, &base->ss.ps);
 }
 
-static void end_aggregate(CustomScanState* base) { ExecEndNode(((AggregateNode*)base)->scan); }
+static void end_aggregate(CustomScanState* base) { ExecEndNode(linitial(base->custom_ps)); }
 
 static void explain_aggregate(CustomScanState* base, List* ancestors, ExplainState* explain) {
   AggregateNode* node = (AggregateNode*)base;
-  List* context = set_deparse_context_plan(explain->deparse_cxt, base->ss.ps.plan, ancestors);
   List* keys = NIL;
 
-  for (int i = 0; i < node->key_count; i++) {
+  for (int i = 0; i < node->grouper.key_count; i++) {
     Expr* key = list_nth_node(TargetEntry, outputs_of(node), node->key_places[i])->expr;
 
-    keys = lappend(keys, deparse_expression((Node*)key, context, explain->verbose, false));
+    keys = lappend(keys, explained_expression(base, key, ancestors, explain));
   }
   if (keys == NIL) return;
   ExplainPropertyList("Group Key", keys, explain);
@@ -220,10 +193,8 @@ static const CustomExecMethods execution = {
 };
 
 static Node* create_state(CustomScan* plan) {
-  AggregateNode* node = (AggregateNode*)newNode(sizeof(AggregateNode), T_CustomScanState);
-
-  node->base.methods = &execution;
-  return (Node*)node;
+  return custom_state_create(sizeof(AggregateNode), &execution);
 }
 
 const CustomScanMethods aggregate_node_methods = {"AvqAggregate", create_state};
+const CustomScanMethods distinct_node_methods = {"AvqDistinct", create_state};

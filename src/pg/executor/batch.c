@@ -24,14 +24,47 @@ ColumnList column_list_of(const Node* expressions, TupleDesc desc) {
   return list;
 }
 
-void batch_init(Batch* batch, ScanState* scan) {
-  TupleDesc desc = RelationGetDescr(scan->ss_currentRelation);
+static void init_for(Batch* batch, ScanState* node, TupleTableSlot* page_slot) {
+  int count = node->ss_ScanTupleSlot->tts_tupleDescriptor->natts;
 
-  *batch = (Batch){.page_slot = ExecInitExtraTupleSlot(scan->ps.state, desc, &row_slot_ops),
-                   .context = scan->ps.ps_ExprContext,
-                   .slot = scan->ss_ScanTupleSlot,
-                   .columns = palloc0(desc->natts * sizeof(ColumnValues*))};
-  memset(batch->slot->tts_isnull, true, desc->natts);
+  *batch = (Batch){.page_slot = page_slot,
+                   .context = node->ps.ps_ExprContext,
+                   .slot = node->ss_ScanTupleSlot,
+                   .columns = palloc0(count * sizeof(ColumnValues*)),
+                   .first_joined = page_slot->tts_tupleDescriptor->natts};
+  memset(batch->slot->tts_isnull, true, count);
+}
+
+void batch_init(Batch* batch, ScanState* scan) {
+  init_for(batch, scan,
+           ExecInitExtraTupleSlot(scan->ps.state, RelationGetDescr(scan->ss_currentRelation),
+                                  &row_slot_ops));
+}
+
+static uint32 joined_count(const Batch* batch) {
+  return batch->slot->tts_tupleDescriptor->natts - batch->first_joined;
+}
+
+void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned) {
+  init_for(batch, join, scanned->page_slot);
+  batch->joined = palloc0(joined_count(batch) * sizeof(AvqJoinedColumn));
+}
+
+void batch_follow(Batch* batch, const Batch* scanned) {
+  batch->coded = scanned->coded;
+  batch->reader = scanned->reader;
+  batch->block = scanned->block;
+  batch->block_number = scanned->block_number;
+  batch->page = scanned->page;
+  batch_select_joined(batch, &scanned->selected);
+}
+
+void batch_select_joined(Batch* batch, const AvqRowMask* rows) {
+  batch->number++;
+  batch->selected = *rows;
+  if (batch->coded)
+    core_check(
+        avq_reader_join(batch->reader, batch->first_joined, batch->joined, joined_count(batch)));
 }
 
 static inline const AvqValues* current_values(Batch* batch, uint32 column) {
@@ -53,6 +86,28 @@ const AvqValues* batch_column(Batch* batch, uint32 column) {
   return &cached->values;
 }
 
+static void load_uncoded_row(Batch* batch, uint32 row, const ColumnList* columns) {
+  TupleTableSlot* slot = batch->slot;
+  TupleTableSlot* source = batch->page_slot;
+
+  page_rows_store(batch->page, (int)row, source);
+  slot_getsomeattrs(source, Min(columns->attribute_end, (int)batch->first_joined));
+  for (uint32 i = 0; i < columns->count; i++) {
+    uint32 column = columns->indexes[i];
+
+    if (column < batch->first_joined) {
+      slot->tts_values[column] = source->tts_values[column];
+      slot->tts_isnull[column] = source->tts_isnull[column];
+      continue;
+    }
+
+    const AvqJoinedColumn* joined = batch_joined_column(batch, column);
+    uint32 code = joined->codes_by_row[joined->matches[row]];
+    slot->tts_values[column] = joined->values_by_code[code];
+    slot->tts_isnull[column] = code == 0;
+  }
+}
+
 void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns) {
   TupleTableSlot* slot = batch->slot;
 
@@ -64,17 +119,8 @@ void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns) {
       slot->tts_values[column] = values->datums[row];
       slot->tts_isnull[column] = values->nulls[row];
     }
-  } else {
-    TupleTableSlot* source = batch->page_slot;
-
-    page_rows_store(batch->page, (int)row, source);
-    slot_getsomeattrs(source, columns->attribute_end);
-    for (uint32 i = 0; i < columns->count; i++) {
-      uint32 column = columns->indexes[i];
-
-      slot->tts_values[column] = source->tts_values[column];
-      slot->tts_isnull[column] = source->tts_isnull[column];
-    }
+  } else if (columns->count > 0) {
+    load_uncoded_row(batch, row, columns);
   }
   slot->tts_flags &= ~TTS_FLAG_EMPTY;
   slot->tts_nvalid = (AttrNumber)slot->tts_tupleDescriptor->natts;

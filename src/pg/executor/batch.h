@@ -28,6 +28,10 @@ typedef struct Batch {
   ExprContext* context;
   TupleTableSlot* slot;
   struct ColumnValues** columns;
+
+  /* In a join's batch, the table's columns are followed by those of the dimensions. */
+  uint32 first_joined;
+  AvqJoinedColumn* joined;
 } Batch;
 
 /* Column indexes, as the core takes them. */
@@ -40,6 +44,16 @@ typedef struct ColumnList {
 ColumnList column_list_of(const Node* expressions, TupleDesc desc);
 
 void batch_init(Batch* batch, ScanState* scan);
+void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned);
+
+/* Takes on the scan's batch. */
+void batch_follow(Batch* batch, const Batch* scanned);
+/* Selects rows afresh, after their matches have changed. */
+void batch_select_joined(Batch* batch, const AvqRowMask* rows);
+
+static inline AvqJoinedColumn* batch_joined_column(Batch* batch, uint32 column) {
+  return &batch->joined[column - batch->first_joined];
+}
 
 /* Of the selected rows of a coded batch. */
 const AvqValues* batch_column(Batch* batch, uint32 column);
@@ -48,7 +62,7 @@ const AvqValues* batch_column(Batch* batch, uint32 column);
 void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns);
 
 static inline AvqCodeSpace batch_code_space(const Batch* batch, int column) {
-  return avq_block_code_space(batch->block->coded, column);
+  return avq_reader_code_space(batch->reader, column);
 }
 
 #endif

@@ -72,11 +72,32 @@ void batch_source_stop(BatchSource* source) {
   source->batch->block = NULL;
 }
 
+void batch_source_repeat(BatchSource* source) {
+  source->repeats_claims = true;
+  source->repeated = 0;
+}
+
+void batch_source_forget_claims(BatchSource* source) {
+  list_free(source->claims);
+  source->claims = NIL;
+  source->repeats_claims = false;
+}
+
+static bool repeat_claim(BatchSource* source) {
+  Position* at = source->position;
+
+  if (source->repeated == list_length(source->claims)) return false;
+  at->first_page = at->end_page = list_nth_int(source->claims, source->repeated++);
+  at->end = list_nth_int(source->claims, source->repeated++);
+  return true;
+}
+
 static bool claim_pages(BatchSource* source) {
   Position* at = source->position;
   SharedPages* shared = source->shared;
   uint32 first = pg_atomic_read_u32(&shared->next);
 
+  if (source->repeats_claims) return repeat_claim(source);
   do {
     if (first >= shared->end) return false;
     at->end = Min(first + MIN_CLAIM, shared->end);
@@ -87,6 +108,9 @@ static bool claim_pages(BatchSource* source) {
       at->end++;
   } while (!pg_atomic_compare_exchange_u32(&shared->next, &first, at->end));
 
+  MemoryContext caller = MemoryContextSwitchTo(source->batch->slot->tts_mcxt);
+  source->claims = lappend_int(lappend_int(source->claims, (int)first), (int)at->end);
+  MemoryContextSwitchTo(caller);
   at->first_page = at->end_page = first;
   return true;
 }
@@ -160,7 +184,7 @@ static bool vector_may_match(BatchSource* source, int vector) {
   if (!settings.enable_skipping) return true;
   foreach (cell, source->filters)
     if (!filter_may_match(lfirst(cell))) return false;
-  return true;
+  return source->top == NULL || top_filter_may_match(source->top);
 }
 
 static void attach(BatchSource* source, CachedBlock* block) {

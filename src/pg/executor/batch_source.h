@@ -8,6 +8,7 @@
 #include "port/atomics.h"
 
 #include "pg/executor/filter.h"
+#include "pg/executor/top_filter.h"
 
 /* Preparing for a smaller block would cost more than it saves, and undo the work for the last. */
 enum { MIN_CODED_PAGES = 3 };
@@ -34,8 +35,14 @@ typedef struct BatchSource {
   ColumnList columns;
   ColumnList filter_columns;
   List* filters; /* those that may skip vectors */
+  TopFilter* top;
   SharedPages* shared;
   ScanCounts counts;
+
+  /* Of a parallel scan: the first and end page of each claim, and how far a repetition has got. */
+  List* claims;
+  bool repeats_claims;
+  int repeated;
 
   /* Private, and allocated only while a scan is under way. */
   struct Position* position;
@@ -46,6 +53,9 @@ void batch_source_announce(BatchSource* source);
 /* Returns false at the end, from where it starts again as if new. */
 bool batch_source_next(BatchSource* source, ScanDirection direction);
 void batch_source_stop(BatchSource* source);
+/* After the end, has a parallel scan go through the pages that this process took, and no others. */
+void batch_source_repeat(BatchSource* source);
+void batch_source_forget_claims(BatchSource* source);
 
 ItemPointerData batch_source_tid(BatchSource* source, uint32 row);
 

@@ -17,18 +17,20 @@ static Datum value_of(Batch* batch, int column, uint64 code) {
   return datum;
 }
 
+static int32 order_of(Batch* batch, Comparison* comparison, uint64 code, Datum operand) {
+  const Condition* condition = comparison->condition;
+
+  return DatumGetInt32(FunctionCall2Coll(&comparison->compare, condition->collation,
+                                         value_of(batch, condition->column, code), operand));
+}
+
 /* The first code in [first, end) whose value compares with the operand as `sign` or higher. */
 static uint64 bisect(Batch* batch, Comparison* comparison, Datum operand, int sign, uint64 first,
                      uint64 end) {
-  const Condition* condition = comparison->condition;
-
   while (first < end) {
     uint64 middle = first + (end - first) / 2;
-    int32 order =
-        DatumGetInt32(FunctionCall2Coll(&comparison->compare, condition->collation,
-                                        value_of(batch, condition->column, middle), operand));
 
-    if (order < sign)
+    if (order_of(batch, comparison, middle, operand) < sign)
       first = middle + 1;
     else
       end = middle;
@@ -68,6 +70,23 @@ static uint64 ordered_end(const AvqCodeSpace* space, const Comparison* compariso
              : space->first_value;
 }
 
+uint64 code_search_effort(const Batch* batch, const Comparison* comparison) {
+  AvqCodeSpace space = batch_code_space(batch, comparison->condition->column);
+
+  return space.end - ordered_end(&space, comparison) + FEW_CODES;
+}
+
+static bool code_passes(Batch* batch, int column, uint64 code, Comparison* comparison,
+                        Evaluator* evaluator) {
+  if (evaluator != NULL)
+    return evaluator_is_true_of(evaluator, value_of(batch, column, code), false);
+
+  int32 order = order_of(batch, comparison, code, comparison->operands[0]);
+  return (comparison->condition->signs & (order < 0   ? AVQ_NEGATIVE
+                                          : order > 0 ? AVQ_POSITIVE
+                                                      : AVQ_ZERO)) != 0;
+}
+
 bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparison,
                  Evaluator* evaluator) {
   AvqCodeSpace space = batch_code_space(batch, column);
@@ -82,7 +101,7 @@ bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparis
   if (unordered > space.first_value)
     search_ordered(set, batch, comparison, space.first_value, unordered);
   for (uint64 code = unordered; code < space.end; code++) {
-    if (evaluator_is_true_of(evaluator, value_of(batch, column, code), false))
+    if (code_passes(batch, column, code, comparison, evaluator))
       core_check(avq_code_set_add(set, code, code + 1));
   }
   return true;

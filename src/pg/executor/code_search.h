@@ -14,9 +14,12 @@ typedef struct Comparison {
 
 /*
  * Fills an empty set with the codes that pass a condition that cannot fail. `comparison` is NULL
- * if it is not one. Returns false where rows had better be tested as they come.
+ * if it is not one, and `evaluator` may be if it has one operand. Returns false where rows had
+ * better be tested as they come.
  */
 bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparison,
                  Evaluator* evaluator);
+/* About how many comparisons that takes in the current block. */
+uint64 code_search_effort(const Batch* batch, const Comparison* comparison);
 
 #endif

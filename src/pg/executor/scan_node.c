@@ -1,13 +1,10 @@
 #include "postgres.h"
 
 #include "access/parallel.h"
-#include "commands/explain.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
-#include "nodes/makefuncs.h"
 #include "pgstat.h"
 #include "utils/builtins.h"
-#include "utils/ruleutils.h"
 
 #include "pg/executor/batch_source.h"
 #include "pg/executor/scan_node.h"
@@ -20,8 +17,7 @@ typedef struct SharedScan {
 } SharedScan;
 
 typedef struct ScanNode {
-  CustomScanState base;
-  Batch batch;
+  BatchNode base;
   BatchSource source;
   SharedScan* shared;
   List* row_filters;
@@ -29,42 +25,48 @@ typedef struct ScanNode {
   ColumnList condition_columns;
   ColumnList qual_columns;
   bool needs_tids;
-
-  /* The batch's rows that passed the vector filters, when they are given out one by one. */
-  uint16* rows;
-  int row_count;
-  int position;
+  ScanDirection batch_direction;
 } ScanNode;
 
-static CustomScan* plan_of(const ScanNode* node) { return (CustomScan*)node->base.ss.ps.plan; }
+static List* conditions_of(const CustomScan* plan) { return linitial(plan->custom_exprs); }
+static List* top_expressions_of(const CustomScan* plan) { return lsecond(plan->custom_exprs); }
+
+static bool next_batch(BatchNode* base);
 
 static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   ScanNode* node = (ScanNode*)base;
-  CustomScan* plan = plan_of(node);
+  CustomScan* plan = custom_plan_of(base);
   TupleDesc desc = RelationGetDescr(base->ss.ss_currentRelation);
   int vector_count = list_nth_int(plan->custom_private, SCAN_VECTOR_CONDITIONS);
   List* everything =
       list_make3(plan->scan.plan.targetlist, plan->scan.plan.qual, plan->custom_exprs);
-  List* vector_conditions = list_truncate(list_copy(plan->custom_exprs), vector_count);
+  List* vector_conditions = list_truncate(list_copy(conditions_of(plan)), vector_count);
   ListCell* cell;
 
-  batch_init(&node->batch, &base->ss);
-  node->source = (BatchSource){.rel = base->ss.ss_currentRelation,
-                               .snapshot = executor->es_snapshot,
-                               .batch = &node->batch,
-                               .columns = column_list_of((Node*)everything, desc),
-                               .filter_columns = column_list_of((Node*)vector_conditions, desc)};
+  batch_init(&node->base.batch, &base->ss);
+  node->source =
+      (BatchSource){.rel = base->ss.ss_currentRelation,
+                    .snapshot = executor->es_snapshot,
+                    .batch = &node->base.batch,
+                    .columns = column_list_of((Node*)everything, desc),
+                    .filter_columns = column_list_of(
+                        (Node*)list_make2(vector_conditions, top_expressions_of(plan)), desc)};
+  if (top_expressions_of(plan) != NIL)
+    node->source.top = top_filter_create(top_expressions_of(plan), &node->base.batch, &base->ss.ps);
+  node->base.advance = next_batch;
+  node->batch_direction = list_nth_int(plan->custom_private, SCAN_BACKWARD) ? BackwardScanDirection
+                                                                            : ForwardScanDirection;
   node->needs_tids = list_nth_int(plan->custom_private, SCAN_NEEDS_TIDS);
-  node->all_conditions = ExecInitQual(plan->custom_exprs, &base->ss.ps);
-  node->condition_columns = column_list_of((Node*)plan->custom_exprs, desc);
+  node->all_conditions = ExecInitQual(conditions_of(plan), &base->ss.ps);
+  node->condition_columns = column_list_of((Node*)conditions_of(plan), desc);
   node->qual_columns = column_list_of((Node*)plan->scan.plan.qual, desc);
-  node->batch.slot->tts_tableOid = RelationGetRelid(base->ss.ss_currentRelation);
+  node->base.batch.slot->tts_tableOid = RelationGetRelid(base->ss.ss_currentRelation);
 
-  foreach (cell, plan->custom_exprs) {
+  foreach (cell, conditions_of(plan)) {
     List** filters =
         foreach_current_index(cell) < vector_count ? &node->source.filters : &node->row_filters;
 
-    *filters = lappend(*filters, filter_create(lfirst(cell), &node->batch, &base->ss.ps));
+    *filters = lappend(*filters, filter_create(lfirst(cell), &node->base.batch, &base->ss.ps));
   }
 }
 
@@ -73,13 +75,14 @@ static void reset_filters(ScanNode* node) {
 
   foreach (cell, node->source.filters) filter_reset(lfirst(cell));
   foreach (cell, node->row_filters) filter_reset(lfirst(cell));
+  if (node->source.top != NULL) top_filter_reset(node->source.top);
 }
 
 static void count_removed(ScanNode* node, uint32 rows) { InstrCountFiltered2(node, rows); }
 
 static void apply_filters(ScanNode* node, List* filters) {
-  AvqRowMask* selected = &node->batch.selected;
-  uint32 before = node->base.ss.ps.instrument != NULL ? avq_mask_count(selected) : 0;
+  AvqRowMask* selected = &node->base.batch.selected;
+  uint32 before = node->base.base.ss.ps.instrument != NULL ? avq_mask_count(selected) : 0;
   ListCell* cell;
 
   foreach (cell, filters) {
@@ -101,21 +104,21 @@ static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
     return false;
   }
   if (pgstat_should_count_relation(rel))
-    rel->pgstat_info->t_counts.t_tuples_returned += avq_mask_count(&node->batch.selected);
+    rel->pgstat_info->t_counts.t_tuples_returned += avq_mask_count(&node->base.batch.selected);
   return true;
 }
 
 static bool loaded_row_passes(ScanNode* node, ExprState* qual) {
-  ResetExprContext(node->batch.context);
-  return ExecQual(qual, node->batch.context);
+  ResetExprContext(node->base.batch.context);
+  return ExecQual(qual, node->base.batch.context);
 }
 
 /* Rows that are not coded meet all conditions at once, so that each is unpacked only once. */
 static bool row_passes(ScanNode* node, uint32 row) {
   ListCell* cell;
 
-  if (!node->batch.coded) {
-    batch_load_row(&node->batch, row, &node->condition_columns);
+  if (!node->base.batch.coded) {
+    batch_load_row(&node->base.batch, row, &node->condition_columns);
     return loaded_row_passes(node, node->all_conditions);
   }
   foreach (cell, node->row_filters)
@@ -129,27 +132,25 @@ static TupleTableSlot* next_row(ScanState* base) {
   int step = ScanDirectionIsBackward(direction) ? -1 : 1;
 
   for (;;) {
-    for (node->position += step; node->position >= 0 && node->position < node->row_count;
-         node->position += step) {
-      uint32 row = node->rows[node->position];
+    for (node->base.position += step;
+         node->base.position >= 0 && node->base.position < node->base.row_count;
+         node->base.position += step) {
+      uint32 row = node->base.rows[node->base.position];
 
       if (node->all_conditions != NULL && !row_passes(node, row)) {
         count_removed(node, 1);
         continue;
       }
-      batch_load_row(&node->batch, row, &node->source.columns);
-      if (node->needs_tids) node->batch.slot->tts_tid = batch_source_tid(&node->source, row);
-      return node->batch.slot;
+      batch_load_row(&node->base.batch, row, &node->source.columns);
+      if (node->needs_tids) node->base.batch.slot->tts_tid = batch_source_tid(&node->source, row);
+      return node->base.batch.slot;
     }
 
-    node->row_count = 0;
-    if (!next_unfiltered_batch(node, direction)) return ExecClearTuple(node->batch.slot);
-    if (node->batch.coded) apply_filters(node, node->source.filters);
-    if (node->rows == NULL)
-      node->rows =
-          MemoryContextAlloc(base->ps.state->es_query_cxt, AVQ_VECTOR_ROWS * sizeof(uint16));
-    node->row_count = (int)avq_mask_rows(&node->batch.selected, node->rows);
-    node->position = step > 0 ? -1 : node->row_count;
+    node->base.row_count = 0;
+    if (!next_unfiltered_batch(node, direction)) return ExecClearTuple(node->base.batch.slot);
+    if (node->base.batch.coded) apply_filters(node, node->source.filters);
+    batch_node_list_rows(&node->base);
+    if (step < 0) node->base.position = node->base.row_count;
   }
 }
 
@@ -158,61 +159,65 @@ static bool recheck_row(ScanState* base, TupleTableSlot* slot) {
   ScanNode* node = (ScanNode*)base;
 
   slot_getallattrs(slot);
-  node->batch.context->ecxt_scantuple = slot;
+  node->base.batch.context->ecxt_scantuple = slot;
   return loaded_row_passes(node, node->all_conditions);
 }
 
 static TupleTableSlot* execute_scan(CustomScanState* base) {
+  ScanNode* node = (ScanNode*)base;
+
+  if (node->source.top != NULL) return batch_node_next_row(&node->base, &node->source.columns);
   return ExecScan(&base->ss, next_row, recheck_row);
 }
 
-Batch* scan_node_batch(PlanState* base) { return &((ScanNode*)base)->batch; }
-
 static void filter_row_by_row(ScanNode* node) {
-  PlanState* plan = &node->base.ss.ps;
+  PlanState* plan = &node->base.base.ss.ps;
   uint16 rows[AVQ_VECTOR_ROWS];
-  uint32 count = avq_mask_rows(&node->batch.selected, rows);
+  uint32 count = avq_mask_rows(&node->base.batch.selected, rows);
 
   for (uint32 i = 0; i < count; i++) {
-    bool passes = node->batch.coded || node->all_conditions == NULL || row_passes(node, rows[i]);
+    bool passes =
+        node->base.batch.coded || node->all_conditions == NULL || row_passes(node, rows[i]);
 
     if (!passes) {
       count_removed(node, 1);
     } else if (plan->qual != NULL) {
       CHECK_FOR_INTERRUPTS();
-      batch_load_row(&node->batch, rows[i], &node->qual_columns);
+      batch_load_row(&node->base.batch, rows[i], &node->qual_columns);
       passes = loaded_row_passes(node, plan->qual);
       InstrCountFiltered1(node, !passes);
     }
-    if (!passes) avq_mask_remove(&node->batch.selected, rows[i]);
+    if (!passes) avq_mask_remove(&node->base.batch.selected, rows[i]);
   }
 }
 
-bool scan_node_next_batch(PlanState* base) {
+static bool next_batch(BatchNode* base) {
   ScanNode* node = (ScanNode*)base;
-  bool found;
+  Batch* batch = &base->batch;
+  TopFilter* top = node->source.top;
 
-  if (base->chgParam != NULL) ExecReScan(base);
-  if (base->instrument != NULL) InstrStartNode(base->instrument);
-  while ((found = next_unfiltered_batch(node, ForwardScanDirection))) {
-    if (node->batch.coded) {
+  while (next_unfiltered_batch(node, node->batch_direction)) {
+    if (batch->coded) {
+      if (top != NULL) top_filter_codes(top);
       apply_filters(node, node->source.filters);
       apply_filters(node, node->row_filters);
     }
-    if (!node->batch.coded || base->qual != NULL) filter_row_by_row(node);
-    if (!avq_mask_is_empty(&node->batch.selected)) break;
+    if (!batch->coded || base->base.ss.ps.qual != NULL) filter_row_by_row(node);
+    if (top != NULL && !avq_mask_is_empty(&batch->selected)) top_filter_values(top);
+    if (!avq_mask_is_empty(&batch->selected)) return true;
   }
-  if (base->instrument != NULL)
-    InstrStopNode(base->instrument, found ? avq_mask_count(&node->batch.selected) : 0);
-  return found;
+  return false;
 }
+
+void scan_node_repeat(BatchNode* scan) { batch_source_repeat(&((ScanNode*)scan)->source); }
 
 static void rescan(CustomScanState* base) {
   ScanNode* node = (ScanNode*)base;
 
   batch_source_stop(&node->source);
+  batch_source_forget_claims(&node->source);
   reset_filters(node);
-  node->row_count = 0;
+  node->base.row_count = 0;
   ExecScanReScan(&base->ss);
 }
 
@@ -279,17 +284,18 @@ static void explain_count(const char* label, uint64 count, ExplainState* explain
 
 static void explain_scan(CustomScanState* base, List* ancestors, ExplainState* explain) {
   ScanNode* node = (ScanNode*)base;
-  CustomScan* plan = plan_of(node);
+  CustomScan* plan = custom_plan_of(base);
   const ScanCounts* counts = &node->source.counts;
   const Instrumentation* measured = base->ss.ps.instrument;
 
   explain_columns(node, explain);
-  if (plan->custom_exprs != NIL) {
-    List* context = set_deparse_context_plan(explain->deparse_cxt, &plan->scan.plan, ancestors);
-    Node* condition = (Node*)make_ands_explicit(plan->custom_exprs);
+  explain_conditions(base, "Code Filter", conditions_of(plan), ancestors, explain);
+  if (node->source.top != NULL) {
+    const OpExpr* order = list_nth(top_expressions_of(plan), TOP_ORDER);
+    char* column = explained_expression(base, linitial(order->args), ancestors, explain);
 
-    ExplainPropertyText("Code Filter",
-                        deparse_expression(condition, context, explain->verbose, false), explain);
+    ExplainPropertyText("Top Key", psprintf("%s%s", column, top_filter_direction(node->source.top)),
+                        explain);
   }
   if (!explain->analyze || measured == NULL) return;
 
@@ -317,10 +323,7 @@ static const CustomExecMethods execution = {
 };
 
 static Node* create_state(CustomScan* plan) {
-  ScanNode* node = (ScanNode*)newNode(sizeof(ScanNode), T_CustomScanState);
-
-  node->base.methods = &execution;
-  return (Node*)node;
+  return custom_state_create(sizeof(ScanNode), &execution);
 }
 
 const CustomScanMethods scan_node_methods = {"AvqScan", create_state};

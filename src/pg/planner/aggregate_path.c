@@ -45,11 +45,6 @@ static bool add_inputs(Node* node, TargetBuilder* builder) {
   return IsA(node, GroupingFunc) || expression_tree_walker(node, add_inputs, builder);
 }
 
-static bool has_placeholder(Node* node, void* context) {
-  return node != NULL &&
-         (IsA(node, PlaceHolderVar) || expression_tree_walker(node, has_placeholder, NULL));
-}
-
 static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* having) {
   TargetBuilder builder = {.target = create_empty_pathtarget()};
   ListCell* cell;
@@ -65,7 +60,7 @@ static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* ha
   }
 
   Node* used = (Node*)list_make2(final->exprs, having);
-  if (has_placeholder(used, NULL) || add_inputs(used, &builder) ||
+  if (expression_has_placeholder(used) || add_inputs(used, &builder) ||
       builder.key_count > AVQ_MAX_KEYS ||
       contain_volatile_functions((Node*)builder.target->exprs) ||
       contain_subplans((Node*)builder.target->exprs))
@@ -111,7 +106,7 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
                          GroupPathExtraData* details) {
   Query* query = root->parse;
 
-  if (!settings.enable_aggregate || !IS_SIMPLE_REL(input) || IS_DUMMY_REL(input) ||
+  if (!settings.enable_aggregate || IS_DUMMY_REL(input) ||
       !(details->flags & GROUPING_CAN_PARTIAL_AGG) || query->hasTargetSRFs ||
       !partial_path_may_help(root, input))
     return;

@@ -20,8 +20,7 @@
 /* Multiples of avq.code_cost, for work that takes more than one pass over a vector. */
 enum { TEXT_SEARCH_CODES = 30, RECALL_CODES = 6 };
 
-/* How far the column's order is the table's, from 0 to 1. */
-static double orderliness(PlannerInfo* root, RelOptInfo* rel, int column) {
+double column_correlation(PlannerInfo* root, RelOptInfo* rel, int column) {
   HeapTuple row =
       SearchSysCache3(STATRELATTINH, ObjectIdGetDatum(planner_rt_fetch(rel->relid, root)->relid),
                       Int16GetDatum(column + 1), BoolGetDatum(false));
@@ -34,7 +33,12 @@ static double orderliness(PlannerInfo* root, RelOptInfo* rel, int column) {
     free_attstatsslot(&slot);
   }
   ReleaseSysCache(row);
-  return correlation * correlation;
+  return correlation;
+}
+
+/* How far the column's order is the table's, from 0 to 1. */
+static double orderliness(PlannerInfo* root, RelOptInfo* rel, int column) {
+  return pow(column_correlation(root, rel, column), 2);
 }
 
 /* The share of vectors whose bounds these conditions, all on one column, cannot rule out. */

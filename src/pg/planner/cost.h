@@ -25,6 +25,9 @@ double pages_of_table(RelOptInfo* rel, const TableProfile* profile);
 double pages_of_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                         Path* path);
 
+/* Of its values with their places, from -1 to 1; 0 if it is not known. */
+double column_correlation(PlannerInfo* root, RelOptInfo* rel, int column);
+
 /* The share of the work that each process does. */
 double parallel_share(int workers);
 /* Workers start with no blocks cached. */

@@ -5,15 +5,19 @@
 #include "optimizer/planner.h"
 
 #include "pg/executor/aggregate_node.h"
+#include "pg/executor/join_node.h"
 #include "pg/executor/scan_node.h"
 #include "pg/planner/aggregate_path.h"
+#include "pg/planner/distinct_path.h"
 #include "pg/planner/hooks.h"
 #include "pg/planner/index_cost.h"
+#include "pg/planner/join_path.h"
 #include "pg/planner/pretence.h"
 #include "pg/planner/scan_path.h"
 
 static get_relation_info_hook_type next_info_hook = NULL;
 static set_rel_pathlist_hook_type next_table_hook = NULL;
+static set_join_pathlist_hook_type next_join_hook = NULL;
 static create_upper_paths_hook_type next_upper_hook = NULL;
 
 static void on_table_info(PlannerInfo* root, Oid table, bool is_parent, RelOptInfo* rel) {
@@ -23,8 +27,15 @@ static void on_table_info(PlannerInfo* root, Oid table, bool is_parent, RelOptIn
 
 static void on_table_paths(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
   scan_paths_add(root, rel);
+  distinct_paths_add(root, rel);
   pretence_note_scans(root, rel);
   if (next_table_hook != NULL) next_table_hook(root, rel, index, entry);
+}
+
+static void on_join_paths(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer,
+                          RelOptInfo* inner, JoinType type, JoinPathExtraData* details) {
+  join_paths_add(root, joined, outer, inner, type, details);
+  if (next_join_hook != NULL) next_join_hook(root, joined, outer, inner, type, details);
 }
 
 static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* input,
@@ -36,6 +47,10 @@ static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInf
 void planner_install_hooks(void) {
   RegisterCustomScanMethods(&scan_node_methods);
   RegisterCustomScanMethods(&aggregate_node_methods);
+  RegisterCustomScanMethods(&distinct_node_methods);
+  RegisterCustomScanMethods(&join_node_methods);
+  next_join_hook = set_join_pathlist_hook;
+  set_join_pathlist_hook = on_join_paths;
   next_info_hook = get_relation_info_hook;
   get_relation_info_hook = on_table_info;
   next_table_hook = set_rel_pathlist_hook;

@@ -1,18 +1,20 @@
 #include "postgres.h"
 
-#include "access/sysattr.h"
+#include <math.h>
+
 #include "miscadmin.h"
 #include "optimizer/appendinfo.h"
+#include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "optimizer/prep.h"
-#include "optimizer/restrictinfo.h"
 #include "optimizer/tlist.h"
 #include "parser/parsetree.h"
 #include "port/pg_bitutils.h"
 
 #include "pg/executor/aggregate_node.h"
+#include "pg/planner/join_path.h"
 #include "pg/planner/partial_path.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/aggregate_kind.h"
@@ -23,13 +25,15 @@
 /* Multiples of avq.code_cost, for each row and each key or aggregate. */
 enum { GROUPING_CODES = 3, RECALL_CODES = 10 };
 enum { BYTES_PER_GROUP = 48, BYTES_PER_STATE = 32 };
+#define MAX_TOP_SHARE 0.1
 
 static Plan* plan_aggregate(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* target_list,
                             List* clauses, List* children) {
   CustomScan* plan = makeNode(CustomScan);
 
   /* The child tests the clauses. */
-  plan->methods = &aggregate_node_methods;
+  plan->methods =
+      contain_agg_clause((Node*)target_list) ? &aggregate_node_methods : &distinct_node_methods;
   plan->scan.plan.targetlist = target_list;
   plan->custom_scan_tlist = copyObject(target_list);
   plan->custom_plans = children;
@@ -61,7 +65,8 @@ static double partial_rows(const PathTarget* target, double groups, double rows)
 }
 
 static Cost cost_of_grouping(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request,
-                             const ScanCost* scan, double loose_rows) {
+                             RelOptInfo* table) {
+  const TableProfile* profile = profile_of(root, table);
   Cost per_row = 0;
   ListCell* cell;
 
@@ -77,50 +82,64 @@ static Cost cost_of_grouping(PlannerInfo* root, RelOptInfo* rel, const PartialRe
   }
 
   /* Each block's groups are looked up by their values once. */
-  double lookups = Min(rel->rows, request->groups * scan->blocks);
+  double lookups =
+      Min(rel->rows, request->groups * ceil(table->tuples / Max(profile->rows_per_block, 1)));
   return rel->rows * per_row + lookups * cpu_tuple_cost +
-         loose_rows * cpu_operator_cost * list_length(request->target->exprs);
+         rel->rows * (1 - profile->packed_share) * cpu_operator_cost *
+             list_length(request->target->exprs);
 }
 
-static bool has_gating_condition(RelOptInfo* rel) {
-  return extract_actual_clauses(rel->baserestrictinfo, true) != NIL;
-}
-
-static bool can_aggregate_on_codes(PlannerInfo* root, RelOptInfo* rel, PathTarget* target) {
-  Node* read =
-      (Node*)list_make2(target->exprs, extract_actual_clauses(rel->baserestrictinfo, false));
-
-  /* The server would put a node for a gating condition between ours. */
-  return scan_path_is_possible(root, rel) && !has_gating_condition(rel) &&
-         !reads_system_column(read, rel, SelfItemPointerAttributeNumber);
-}
-
-static Path* aggregate_on_codes(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
-                                const PartialRequest* request) {
-  int workers = request->parallel ? scan_path_workers(rel) : 0;
+static PathTarget* columns_for(PlannerInfo* root, const PartialRequest* request) {
   PathTarget* columns = create_empty_pathtarget();
 
-  if (request->parallel && workers == 0) return NULL;
   add_new_columns_to_pathtarget(
       columns, pull_var_clause((Node*)request->target->exprs, PVC_RECURSE_AGGREGATES));
-  set_pathtarget_cost_width(root, columns);
+  return set_pathtarget_cost_width(root, columns);
+}
 
-  ScanCost cost = cost_of_scan(root, rel, profile, columns);
-  cost.output = 0;
-  Path* scan = scan_path_create(root, rel, columns, &cost, workers);
-  Cost grouping =
-      cost_of_grouping(root, rel, request, &cost, rel->rows * (1 - profile->packed_share));
+/* The input reads `table`, alone or in a join. */
+static Path* aggregate_over(PlannerInfo* root, Path* input, RelOptInfo* table,
+                            const PartialRequest* request) {
+  Cost grouping = cost_of_grouping(root, input->parent, request, table);
   CustomPath* path = makeNode(CustomPath);
 
-  path->path = *scan;
+  path->path = *input;
   path->path.pathtarget = request->target;
   path->path.parallel_aware = false;
-  path->path.rows = partial_rows(request->target, request->groups, scan->rows);
-  path->path.startup_cost = scan->total_cost + grouping * scan->rows / Max(rel->rows, 1);
+  path->path.rows = partial_rows(request->target, request->groups, input->rows);
+  path->path.startup_cost =
+      input->total_cost + grouping * input->rows / Max(input->parent->rows, 1);
   path->path.total_cost = path->path.startup_cost + path->path.rows * cpu_tuple_cost;
-  path->custom_paths = list_make1(scan);
+  path->custom_paths = list_make1(input);
   path->methods = &path_methods;
   return &path->path;
+}
+
+static Path* aggregate_on_codes(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request) {
+  int workers = request->parallel ? scan_path_workers(rel) : 0;
+  PathTarget* columns = columns_for(root, request);
+  ScanCost cost = cost_of_scan(root, rel, profile_of(root, rel), columns);
+  TopRows top;
+
+  if (request->parallel && workers == 0) return NULL;
+  cost.output = 0;
+
+  Path* scan = scan_path_create(root, rel, columns, &cost, workers);
+  /* With many ties at the extreme, the aggregate's own look at the codes is cheaper. */
+  if (top_rows_of_aggregate(root, rel, request->target, &top) && top.share < MAX_TOP_SHARE)
+    scan_path_keep_top(scan, &top);
+  return aggregate_over(root, scan, rel, request);
+}
+
+static Path* aggregate_through_join(PlannerInfo* root, RelOptInfo* joined,
+                                    const PartialRequest* request) {
+  RelOptInfo* table = join_path_scanned_table(joined);
+  int workers = request->parallel ? scan_path_workers(table) : 0;
+  Path* join = request->parallel && workers == 0
+                   ? NULL
+                   : join_path_for_batches(root, joined, columns_for(root, request), workers);
+
+  return join != NULL ? aggregate_over(root, join, table, request) : NULL;
 }
 
 /* The members of an inheritance tree, a partitioned table or a UNION ALL. */
@@ -153,14 +172,13 @@ static Path* aggregate_by_server(PlannerInfo* root, RelOptInfo* rel, PathTarget*
 static void add_member(PlannerInfo* root, RelOptInfo* rel, PathTarget* input, PathTarget* output,
                        Members* members) {
   const TableProfile* profile = profile_of(root, rel);
-  bool on_codes =
-      profile != NULL && profile->packed_share > 0 && can_aggregate_on_codes(root, rel, output);
+  bool on_codes = profile != NULL && scan_path_gives_batches(root, rel, profile, output);
   PartialRequest request = {output, members->request->groups, members->request->parallel};
   Path* path = NULL;
 
   for (int attempt = 0; attempt < 2 && path == NULL; attempt++) {
     request.parallel = request.parallel && attempt == 0;
-    path = on_codes ? aggregate_on_codes(root, rel, profile, &request)
+    path = on_codes ? aggregate_on_codes(root, rel, &request)
                     : aggregate_by_server(root, rel, input, &request);
   }
   if (path == NULL || (members->request->parallel && !path->parallel_safe)) {
@@ -204,6 +222,7 @@ bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel) {
   const TableProfile* profile = profile_of(root, rel);
   ListCell* cell;
 
+  if (!IS_SIMPLE_REL(rel)) return join_path_scanned_table(rel) != NULL;
   if (profile != NULL) return profile->packed_share > 0;
   foreach (cell, root->append_rel_list) {
     const AppendRelInfo* link = lfirst(cell);
@@ -218,6 +237,7 @@ bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel) {
 Path* partial_path_create(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request) {
   Members members = {.request = request};
 
+  if (!IS_SIMPLE_REL(rel)) return aggregate_through_join(root, rel, request);
   add_members(root, rel, rel->reltarget, request->target, &members);
   if (members.failed || !members.any_on_codes) return NULL;
 

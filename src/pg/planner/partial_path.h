@@ -1,4 +1,5 @@
-/* Paths that give partial aggregate states for a table, or for all tables under a parent. */
+/* Paths that give partial aggregate states for a table, for its join, or for all tables under a
+ * parent. */
 #ifndef AVQ_PARTIAL_PATH_H
 #define AVQ_PARTIAL_PATH_H
 

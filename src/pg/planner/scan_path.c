@@ -11,9 +11,11 @@
 #include "pg/executor/scan_node.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/condition.h"
+#include "pg/query/expression.h"
 #include "pg/settings.h"
 
-bool reads_system_column(Node* expressions, RelOptInfo* rel, AttrNumber column) {
+/* Whether the expressions read the system column, or with 0, any but ctid and tableoid. */
+static bool reads_system_column(Node* expressions, RelOptInfo* rel, AttrNumber column) {
   Bitmapset* read = NULL;
 
   pull_varattnos(expressions, rel->relid, &read);
@@ -28,12 +30,31 @@ static Node* everything_read(RelOptInfo* rel, PathTarget* target) {
   return (Node*)list_make2(target->exprs, extract_actual_clauses(rel->baserestrictinfo, false));
 }
 
-bool scan_path_is_possible(PlannerInfo* root, RelOptInfo* rel) {
+static bool scan_path_is_possible(PlannerInfo* root, RelOptInfo* rel) {
   /* WHERE CURRENT OF has a prohibitive cost in any but a TID scan. */
   return settings.enable_scan && planner_rt_fetch(rel->relid, root)->tablesample == NULL &&
          rel->lateral_relids == NULL && rel->baserestrictcost.startup < disable_cost &&
          !reads_system_column(everything_read(rel, rel->reltarget), rel, 0);
 }
+
+/* The server would put a node for a gating condition between the scan and its parent. */
+bool scan_path_gives_batches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                             PathTarget* target) {
+  return profile->packed_share > 0 && scan_path_is_possible(root, rel) &&
+         extract_actual_clauses(rel->baserestrictinfo, true) == NIL &&
+         !reads_system_column(everything_read(rel, target), rel, SelfItemPointerAttributeNumber);
+}
+
+bool target_has_only_columns(const PathTarget* target) {
+  ListCell* cell;
+
+  foreach (cell, target->exprs)
+    if (!IsA(lfirst(cell), Var) || expression_as_column(lfirst(cell)) == NO_COLUMN) return false;
+  return true;
+}
+
+/* The items of a path's custom_private. */
+enum { PATH_NEEDS_TIDS, PATH_BACKWARD, PATH_TOP_EXPRESSIONS };
 
 /*
  * The server tests conditions in the order given, and stops when it has enough rows. A condition
@@ -78,9 +99,11 @@ static Plan* plan_scan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, Lis
   plan->scan.scanrelid = rel->relid;
   plan->scan.plan.targetlist = target_list;
   plan->scan.plan.qual = placement.by_row;
-  plan->custom_exprs = list_concat_copy(placement.by_vector, placement.by_code);
-  plan->custom_private =
-      list_make2_int(list_length(placement.by_vector), linitial_int(path->custom_private));
+  plan->custom_exprs = list_make2(list_concat_copy(placement.by_vector, placement.by_code),
+                                  copyObject(list_nth(path->custom_private, PATH_TOP_EXPRESSIONS)));
+  plan->custom_private = list_make3_int(list_length(placement.by_vector),
+                                        boolVal(list_nth(path->custom_private, PATH_NEEDS_TIDS)),
+                                        boolVal(list_nth(path->custom_private, PATH_BACKWARD)));
   return &plan->scan.plan;
 }
 
@@ -110,9 +133,20 @@ Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, c
                       .startup_cost = startup,
                       .total_cost = startup + (cost->filtering + cost->output) * share};
   path->flags = CUSTOMPATH_SUPPORT_BACKWARD_SCAN | CUSTOMPATH_SUPPORT_PROJECTION;
-  path->custom_private = list_make1_int(needs_tids(root, rel, target));
+  path->custom_private =
+      list_make3(makeBoolean(needs_tids(root, rel, target)), makeBoolean(false), NIL);
   path->methods = &path_methods;
   return &path->path;
+}
+
+void scan_path_keep_top(Path* path, const TopRows* top) {
+  CustomPath* scan = (CustomPath*)path;
+
+  scan->flags &= ~CUSTOMPATH_SUPPORT_BACKWARD_SCAN;
+  scan->custom_private =
+      list_make3(makeBoolean(false), makeBoolean(top->scans_backward && !path->parallel_aware),
+                 top->expressions);
+  path->rows = clamp_row_est(path->rows * top->share);
 }
 
 int scan_path_workers(RelOptInfo* rel) {
@@ -135,6 +169,20 @@ static void adjust_costs(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
   list_sort(paths, compare_total_costs);
 }
 
+static void add_scans(PlannerInfo* root, RelOptInfo* rel, const ScanCost* cost,
+                      const TopRows* top) {
+  int workers = scan_path_workers(rel);
+  Path* serial = scan_path_create(root, rel, rel->reltarget, cost, 0);
+
+  if (top != NULL) scan_path_keep_top(serial, top);
+  add_path(rel, serial);
+  if (workers == 0) return;
+
+  Path* partial = scan_path_create(root, rel, rel->reltarget, cost, workers);
+  if (top != NULL) scan_path_keep_top(partial, top);
+  add_partial_path(rel, partial);
+}
+
 void scan_paths_add(PlannerInfo* root, RelOptInfo* rel) {
   const TableProfile* profile = IS_DUMMY_REL(rel) ? NULL : profile_of(root, rel);
 
@@ -146,8 +194,13 @@ void scan_paths_add(PlannerInfo* root, RelOptInfo* rel) {
   if (!scan_path_is_possible(root, rel)) return;
 
   ScanCost cost = cost_of_scan(root, rel, profile, rel->reltarget);
-  int workers = scan_path_workers(rel);
-  add_path(rel, scan_path_create(root, rel, rel->reltarget, &cost, 0));
-  if (workers > 0)
-    add_partial_path(rel, scan_path_create(root, rel, rel->reltarget, &cost, workers));
+  add_scans(root, rel, &cost, NULL);
+
+  TopRows top;
+  if (!top_rows_of_query(root, rel, &top) ||
+      !scan_path_gives_batches(root, rel, profile, rel->reltarget))
+    return;
+  cost.filtering += cost.vector_rows * settings.code_cost;
+  cost.output = top.share * (cost.output + rel->rows * 4 * cpu_operator_cost);
+  add_scans(root, rel, &cost, &top);
 }

@@ -26,6 +26,7 @@ typedef struct AggregateKind {
   AvqNumberType input;
   Oid transition;
   Extreme extreme;
+  Oid sort_operator; /* by which the extreme comes first */
 } AggregateKind;
 
 bool aggregate_kind_of(const Aggref* call, AggregateKind* kind);

@@ -37,9 +37,16 @@ static Bitmapset* attributes_of(const void* node) {
   return numbers;
 }
 
-static bool is_repeatable(const Expr* expr) {
+bool expression_is_repeatable(const Expr* expr) {
   return !contain_volatile_functions((Node*)expr) && !contain_subplans((Node*)expr);
 }
+
+static bool finds_placeholder(Node* node, void* context) {
+  return node != NULL &&
+         (IsA(node, PlaceHolderVar) || expression_tree_walker(node, finds_placeholder, NULL));
+}
+
+bool expression_has_placeholder(Node* node) { return finds_placeholder(node, NULL); }
 
 int expression_sole_column(const Expr* expr) {
   int member;
@@ -47,11 +54,11 @@ int expression_sole_column(const Expr* expr) {
   if (!bms_get_singleton_member(attributes_of(expr), &member)) return NO_COLUMN;
 
   int number = member + FirstLowInvalidHeapAttributeNumber;
-  return number > 0 && is_repeatable(expr) ? number - 1 : NO_COLUMN;
+  return number > 0 && expression_is_repeatable(expr) ? number - 1 : NO_COLUMN;
 }
 
 bool expression_is_fixed(const Expr* expr) {
-  return attributes_of(expr) == NULL && is_repeatable(expr);
+  return attributes_of(expr) == NULL && expression_is_repeatable(expr);
 }
 
 bool expression_is_given(const Expr* expr) {

@@ -13,6 +13,9 @@
 int expression_as_column(const Expr* expr);
 /* The only column that its value depends on, within one scan, and with no side effects. */
 int expression_sole_column(const Expr* expr);
+/* Whether the same inputs give the same result, with no side effects. It may be a list. */
+bool expression_is_repeatable(const Expr* expr);
+bool expression_has_placeholder(Node* node);
 /* Whether it has one value throughout a scan. */
 bool expression_is_fixed(const Expr* expr);
 /* Whether that value is there to be had without any chance of an error. */

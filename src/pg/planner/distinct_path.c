@@ -1,0 +1,95 @@
+#include "postgres.h"
+
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/pathnode.h"
+#include "parser/parsetree.h"
+#include "utils/selfuncs.h"
+
+#include "pg/planner/distinct_path.h"
+#include "pg/planner/partial_path.h"
+#include "pg/planner/scan_path.h"
+#include "pg/query/aggregate_kind.h"
+#include "pg/settings.h"
+
+static bool aggregates_ignore_repeats(PlannerInfo* root) {
+  ListCell* cell;
+
+  foreach (cell, root->agginfos) {
+    const Aggref* call = ((AggInfo*)lfirst(cell))->representative_aggref;
+    AggregateKind kind;
+
+    if (call->aggdistinct == NIL &&
+        !(aggregate_kind_of(call, &kind) && kind.extreme != EXTREME_NONE))
+      return false;
+  }
+  return true;
+}
+
+/* UNION ALL only passes repeats on, to an operation that may remove them. */
+static bool set_operation_ignores_repeats(const Node* node, const Query* parent, const Query* leaf,
+                                          bool ignored_above) {
+  if (IsA(node, RangeTblRef))
+    return ignored_above &&
+           rt_fetch(((const RangeTblRef*)node)->rtindex, parent->rtable)->subquery == leaf;
+
+  const SetOperationStmt* operation = (const SetOperationStmt*)node;
+  bool ignored = !operation->all || (operation->op == SETOP_UNION && ignored_above);
+  return set_operation_ignores_repeats(operation->larg, parent, leaf, ignored) ||
+         set_operation_ignores_repeats(operation->rarg, parent, leaf, ignored);
+}
+
+static bool result_ignores_repeats(PlannerInfo* root) {
+  const Query* query = root->parse;
+  const Query* parent = root->parent_root != NULL ? root->parent_root->parse : NULL;
+
+  if (query->hasAggs || query->groupClause != NIL) return aggregates_ignore_repeats(root);
+  if (query->hasWindowFuncs) return false;
+  if (query->distinctClause != NIL) return true;
+  return parent != NULL && parent->setOperations != NULL && query->limitCount == NULL &&
+         query->limitOffset == NULL &&
+         set_operation_ignores_repeats(parent->setOperations, parent, query, false);
+}
+
+static bool is_only_tested_for_matches(PlannerInfo* root, RelOptInfo* rel) {
+  Relids relids = rel->top_parent_relids != NULL ? rel->top_parent_relids : rel->relids;
+  ListCell* cell;
+
+  foreach (cell, root->join_info_list) {
+    const SpecialJoinInfo* join = lfirst(cell);
+
+    if ((join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI) &&
+        bms_is_subset(relids, join->syn_righthand))
+      return true;
+  }
+  return false;
+}
+
+/* A volatile function would tell one copy of a row from another, and a subplan may hide one. */
+static bool treats_copies_alike(PlannerInfo* root) {
+  Query* query = root->parse;
+
+  return query->commandType == CMD_SELECT && root->rowMarks == NIL && !root->hasLateralRTEs &&
+         !contain_volatile_functions((Node*)query) &&
+         !contain_subplans(
+             (Node*)list_make3(query->targetList, query->jointree, query->havingQual));
+}
+
+void distinct_paths_add(PlannerInfo* root, RelOptInfo* rel) {
+  const TableProfile* profile =
+      settings.enable_distinct && !IS_DUMMY_REL(rel) ? profile_of(root, rel) : NULL;
+  PartialRequest request = {.target = rel->reltarget};
+
+  if (profile == NULL || !(result_ignores_repeats(root) || is_only_tested_for_matches(root, rel)) ||
+      list_length(rel->reltarget->exprs) > AVQ_MAX_KEYS ||
+      !target_has_only_columns(rel->reltarget) ||
+      !scan_path_gives_batches(root, rel, profile, rel->reltarget) || !treats_copies_alike(root))
+    return;
+
+  request.groups = estimate_num_groups(root, rel->reltarget->exprs, rel->rows, NULL, NULL);
+  add_path(rel, partial_path_create(root, rel, &request));
+  request.parallel = true;
+
+  Path* partial = partial_path_create(root, rel, &request);
+  if (partial != NULL) add_partial_path(rel, partial);
+}

@@ -1,0 +1,19 @@
+/* Scans that drop the rows which cannot be among the first of an order. */
+#ifndef AVQ_TOP_PATH_H
+#define AVQ_TOP_PATH_H
+
+#include "pg/planner/cost.h"
+
+typedef struct TopRows {
+  List* expressions; /* for a TopFilter */
+  bool scans_backward;
+  double share; /* of the rows, that it lets through */
+} TopRows;
+
+/* For a query of one table with ORDER BY and LIMIT. Returns false for any other. */
+bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top);
+/* For a target that is one min() or max() alone. */
+bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const PathTarget* target,
+                           TopRows* top);
+
+#endif
