@@ -43,3 +43,4 @@ $(DATA_built): $(sort $(wildcard sql/extension/*.sql))
 -include test/unit/unit.mk
 include test/scripts/tasks.mk
 include test/bench/bench.mk
+include test/fuzz/fuzz.mk

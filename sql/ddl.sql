@@ -94,3 +94,17 @@ SELECT * FROM avq_stats(0);
 CALL on_both('DROP TABLE t, heir, made, whole');
 DROP OWNED BY regress_avq_reader;
 DROP ROLE regress_avq_reader;
+
+-- Every function and method of the extension has a comment.
+SELECT count(*) > 12, count(*) FILTER (WHERE obj_description(objid, classid::regclass::text) IS NULL)
+FROM pg_depend JOIN pg_extension ON pg_extension.oid = refobjid
+WHERE extname = 'avq_am' AND deptype = 'e' AND classid IN ('pg_proc'::regclass, 'pg_am'::regclass);
+
+-- Past its last page number, a table refuses rows and keeps those it has.
+SET avq.debug_first_page = 1073741820;
+CREATE TABLE brimful (a int) USING avq;
+INSERT INTO brimful VALUES (1);
+INSERT INTO brimful SELECT generate_series(1, 5000);
+SELECT ctid, a FROM brimful WHERE ctid >= '(1073741820,0)';
+DROP TABLE brimful;
+RESET avq.debug_first_page;

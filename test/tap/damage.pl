@@ -2,10 +2,9 @@
 use strict;
 use warnings;
 
-use Fcntl qw(SEEK_SET);
 use PostgreSQL::Test::Utils;
 use Test::More;
-use Twins qw(start_server sql error_of on_both);
+use Twins qw(start_server sql error_of on_both overwrite_bytes);
 
 my $PAGE_SIZE      = 8192;
 my $KIND_OFFSET    = 28;
@@ -33,16 +32,6 @@ sub page_numbers_by_kind {
         push @{ $numbers{$kind} }, $number;
     }
     return \%numbers;
-}
-
-sub overwrite {
-    my ($file, $position, $bytes) = @_;
-
-    open my $handle, '+<:raw', $file or die "cannot open $file: $!\n";
-    seek $handle, $position, SEEK_SET;
-    print {$handle} $bytes;
-    close $handle or die "cannot write $file: $!\n";
-    return;
 }
 
 # Each table has three blocks of 2,000 rows, in order. The harm is done to the first page of a kind.
@@ -76,7 +65,8 @@ sub damage_tables {
 
         $harm->{page}       = $numbers->{ $harm->{kind} }[0];
         $harm->{first_head} = $numbers->{head}[0];
-        overwrite($harm->{file}, $harm->{page} * $PAGE_SIZE + $harm->{offset}, $harm->{bytes});
+        overwrite_bytes($harm->{file}, $harm->{page} * $PAGE_SIZE + $harm->{offset},
+            $harm->{bytes});
         $harm->{pages_before} =
           [(pages_of($harm->{file}))[0 .. $harm->{first_head}, $harm->{page}]];
     }

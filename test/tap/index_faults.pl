@@ -3,7 +3,8 @@ use strict;
 use warnings;
 
 use Test::More;
-use Twins qw(start_server sql error_of on_both crashes_at crash_and_restart wait_until);
+use Twins
+  qw(start_server sql error_of on_both crashes_at crash_and_restart wait_until overwrite_bytes);
 
 my $node = start_server('main', settings => ['restart_after_crash = on']);
 
@@ -97,10 +98,7 @@ for my $damage (@damages) {
     my $path = $node->data_dir . '/' . sql($node, "SELECT pg_relation_filepath('numbers_n')");
 
     $node->stop;
-    open my $file, '+<:raw', $path or die "cannot open $path: $!\n";
-    seek $file, $page * 8192 + $offset, 0 or die "cannot seek in $path: $!\n";
-    print {$file} $bytes or die "cannot write $path: $!\n";
-    close $file          or die "cannot close $path: $!\n";
+    overwrite_bytes($path, $page * 8192 + $offset, $bytes);
     $node->start;
 
     like(

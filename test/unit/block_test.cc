@@ -12,18 +12,6 @@ class BlockTest : public testing::TestWithParam<bool> {
   void TearDown() override { ForceScalar(false); }
 };
 
-EncodeOptions RandomOptions(Random& random) {
-  EncodeOptions options;
-  if (random() % 4 == 0) return options;
-  options.policy.int_codec = IntCodecs()[random() % IntCodecs().size()]->id;
-  options.policy.string_codec = StringCodecs()[random() % StringCodecs().size()]->id;
-  if (random() % 3 == 0) options.form = static_cast<ColumnForm>(random() % 3);
-  options.force_differences = random() % 3 == 0;
-  options.force_pairing = random() % 3 == 0;
-  options.force_phi = random() % 2 == 0;
-  return options;
-}
-
 void ExpectTrueSummaries(AvqBlock& block) {
   VectorReader reader;
   reader.Attach(block);
@@ -142,6 +130,13 @@ TEST_P(BlockTest, DamagedBytesAreReportedOrHarmless) {
     }
   }
   EXPECT_GT(reported, 3000);
+}
+
+TEST_P(BlockTest, RefusesANewerFormat) {
+  Random random(1);
+  Coded coded(RandomTable(random, 10, 2));
+  coded.bytes[0] = kFormatVersion + 1;
+  EXPECT_EQ(Guarded([&] { coded.Open(); }), AVQ_NEWER_FORMAT);
 }
 
 INSTANTIATE_TEST_SUITE_P(SimdAndScalar, BlockTest, testing::Bool());

@@ -181,6 +181,18 @@ Coded::Coded(const Table& table, const EncodeOptions& options) {
   block.CopyTo(bytes.data());
 }
 
+EncodeOptions RandomOptions(Random& random) {
+  EncodeOptions options;
+  if (random() % 4 == 0) return options;
+  options.policy.int_codec = IntCodecs()[random() % IntCodecs().size()]->id;
+  options.policy.string_codec = StringCodecs()[random() % StringCodecs().size()]->id;
+  if (random() % 3 == 0) options.form = static_cast<ColumnForm>(random() % 3);
+  options.force_differences = random() % 3 == 0;
+  options.force_pairing = random() % 3 == 0;
+  options.force_phi = random() % 2 == 0;
+  return options;
+}
+
 Row ReadRow(AvqCursor& cursor, const AvqBlock& block, uint32_t row) {
   std::array<Datum, kMaxColumns> datums;
   std::array<bool, kMaxColumns> nulls;

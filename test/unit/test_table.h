@@ -47,6 +47,8 @@ struct Table {
 
 // Columns of every type, with awkward values, NULLs and absent attributes.
 Table RandomTable(Random& random, uint32_t row_count, uint32_t column_count);
+// Forces some codecs and steps.
+EncodeOptions RandomOptions(Random& random);
 
 struct Coded {
   Coded(const Table& table, const EncodeOptions& options = {});

@@ -1,11 +1,23 @@
 // The benchmark driver. test/bench/run starts it, with a new cluster and a new TMPDIR.
 
+#include <algorithm>
 #include <iostream>
 
 #include "bench/driver/sections.h"
 
 namespace avq::bench {
 namespace {
+
+using DatasetSections = std::vector<std::pair<const char*, void (*)(const Bench&, const Dataset&)>>;
+
+const DatasetSections kLoadedSections = {
+    {"scan", RunScan}, {"queries", RunQueries}, {"columns", RunColumns}};
+const DatasetSections kDatasetSections = {{"vacuum", RunVacuum},
+                                          {"tenfold", RunTenfold},
+                                          {"indexes", RunIndexes},
+                                          {"estimates", RunEstimates}};
+const std::vector<std::pair<const char*, void (*)(const Bench&)>> kOtherSections = {
+    {"memory", RunMemory}, {"pgbench", RunPgbench}, {"plans", RunPlans}};
 
 void ValidateChoices(const Options& options, const std::vector<Workload>& workloads) {
   Strings workload_names;
@@ -18,29 +30,31 @@ void ValidateChoices(const Options& options, const std::vector<Workload>& worklo
   }
   options.workloads.Validate("workload", workload_names);
   options.queries.Validate("query", query_names);
-  options.sections.Validate("section", {"load", "scan", "queries", "vacuum", "memory", "pgbench",
-                                        "plans", "indexes", "estimates"});
+  Strings section_names = {"load"};
+  for (const auto& section : kLoadedSections) section_names.emplace_back(section.first);
+  for (const auto& section : kDatasetSections) section_names.emplace_back(section.first);
+  for (const auto& section : kOtherSections) section_names.emplace_back(section.first);
+  options.sections.Validate("section", section_names);
 }
 
 void RunWorkload(const Bench& bench, const Workload& workload) {
-  const Selection& sections = bench.options.sections;
-  const bool runs_queries = sections.Includes("queries") && !workload.queries.empty();
-  const bool needs_load = sections.Includes("load") || sections.Includes("scan") || runs_queries;
-  const bool needs_rows =
-      sections.Includes("vacuum") || sections.Includes("indexes") || sections.Includes("estimates");
-  if (!needs_load && !needs_rows) return;
+  const auto is_chosen = [&](const auto& section) {
+    return bench.options.sections.Includes(section.first);
+  };
+  const bool needs_load =
+      bench.options.sections.Includes("load") || std::ranges::any_of(kLoadedSections, is_chosen);
+  if (!needs_load && std::ranges::none_of(kDatasetSections, is_chosen)) return;
 
   std::cout << workload.name << ": preparing the rows" << std::endl;
   const std::optional<Dataset> dataset = PrepareDataset(workload, bench.options);
   if (!dataset) return;
   if (needs_load) {
     const Bench loaded{bench.options, LoadEngines(bench, *dataset), bench.report};
-    if (sections.Includes("scan")) RunScan(loaded, *dataset);
-    if (runs_queries) RunQueries(loaded, *dataset);
+    for (const auto& section : kLoadedSections)
+      if (is_chosen(section)) section.second(loaded, *dataset);
   }
-  if (sections.Includes("vacuum")) RunVacuum(bench, *dataset);
-  if (sections.Includes("indexes")) RunIndexes(bench, *dataset);
-  if (sections.Includes("estimates")) RunEstimates(bench, *dataset);
+  for (const auto& section : kDatasetSections)
+    if (is_chosen(section)) section.second(bench, *dataset);
 }
 
 // Returns false if the run was cut short, by a bad data file or a server crash, say.
@@ -49,9 +63,8 @@ bool RunSections(const Bench& bench, const std::vector<Workload>& workloads) {
     for (const Workload& workload : workloads) {
       if (bench.options.workloads.Includes(workload.name)) RunWorkload(bench, workload);
     }
-    if (bench.options.sections.Includes("memory")) RunMemory(bench);
-    if (bench.options.sections.Includes("pgbench")) RunPgbench(bench);
-    if (bench.options.sections.Includes("plans")) RunPlans(bench);
+    for (const auto& [name, run] : kOtherSections)
+      if (bench.options.sections.Includes(name)) run(bench);
     return true;
   } catch (const std::exception& error) {
     bench.report.NoteFailure(std::string("the run was cut short: ") + error.what());

@@ -50,13 +50,22 @@ inline constexpr Metric kEstimateWidth{"estimate_width", "High end of that range
                                        "times", 1, Ratio::kNone};
 inline constexpr Metric kEstimateCost{
     "estimate_cost", "Time of an estimate over that of converting", "%", 0.01, Ratio::kNone};
+inline constexpr Metric kColumnBits{"column_bits", "Coded size of a value", "bits", 1,
+                                    Ratio::kNone};
+inline constexpr Metric kColumnEntropy{"column_entropy", "Entropy of a column's histogram", "bits",
+                                       1, Ratio::kNone};
+inline constexpr Metric kTenfoldTime{"tenfold_time", "Time at ten times the rows", "times", 1,
+                                     Ratio::kNone};
+inline constexpr Metric kTenfoldMemory{"tenfold_memory", "Backend's peak private memory", "MB", 1e6,
+                                       Ratio::kNone};
 
 inline constexpr std::array kMetrics = {
     &kSize,          &kLoadTime,      &kLoadMemory,   &kScanTime,
     &kQueryTime,     &kQueryMean,     &kVacuumSize,   &kVacuumTime,
     &kPgbenchRate,   &kPlanChoice,    &kIndexSize,    &kIndexTime,
     &kIndexGrowth,   &kEstimateWorst, &kEstimateMean, &kEstimateCovered,
-    &kEstimateWidth, &kEstimateCost};
+    &kEstimateWidth, &kEstimateCost,  &kColumnBits,   &kColumnEntropy,
+    &kTenfoldTime,   &kTenfoldMemory};
 
 }  // namespace avq::bench
 

@@ -28,7 +28,8 @@ struct Bench {
 // Returns the engines in which it succeeded.
 std::vector<Engine> LoadEngines(const Bench& bench, const Dataset& dataset);
 
-// These two need the dataset loaded into all of the bench's engines.
+// These need the dataset loaded into all of the bench's engines.
+void RunColumns(const Bench& bench, const Dataset& dataset);
 void RunScan(const Bench& bench, const Dataset& dataset);
 void RunQueries(const Bench& bench, const Dataset& dataset);
 
@@ -41,6 +42,7 @@ void RunIndexes(const Bench& bench, const Dataset& dataset);
 
 // These replace whatever the engines' schemas hold.
 void RunVacuum(const Bench& bench, const Dataset& dataset);
+void RunTenfold(const Bench& bench, const Dataset& dataset);
 void RunMemory(const Bench& bench);
 void RunPgbench(const Bench& bench);
 void RunPlans(const Bench& bench);

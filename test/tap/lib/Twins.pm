@@ -11,7 +11,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT_OK = qw(start_server install_twins sql error_of on_both statistic twins_agree
-  wait_until crash_and_restart start_standby crashes_at);
+  wait_until crash_and_restart start_standby crashes_at overwrite_bytes);
 
 # Takes `settings`, a list of configuration lines, and the options of Cluster's init.
 sub start_server {
@@ -113,6 +113,16 @@ sub crashes_at {
     return 0 if !$node->log_contains(qr/crashing at "$point"/, $log_start);
     $node->wait_for_log(qr/ready to accept connections/, $log_start);
     return 1;
+}
+
+sub overwrite_bytes {
+    my ($path, $offset, $bytes) = @_;
+
+    open my $file, '+<:raw', $path or die "cannot open $path: $!\n";
+    seek $file, $offset, 0 or die "cannot seek in $path: $!\n";
+    print {$file} $bytes or die "cannot write $path: $!\n";
+    close $file          or die "cannot close $path: $!\n";
+    return;
 }
 
 1;
