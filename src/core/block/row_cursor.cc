@@ -57,6 +57,8 @@ uint32_t RowCursor::ReadAttributeCount() {
 }
 
 void RowCursor::ReadUnready(Extent columns, Datum* values, bool* nulls) {
+  for (uint32_t column = columns.begin + 1; !dense_ && column < columns.end; ++column)
+    reader_.Prefetch(column, row_);
   for (uint32_t column = columns.begin; column < columns.end; ++column) {
     nulls[column] = !ReadValue(column, values[column]);
   }

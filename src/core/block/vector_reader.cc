@@ -49,6 +49,12 @@ void VectorReader::DecodeLane(uint32_t lane, uint32_t vector, MutableInts out) {
   CheckIntact(kernels.count_above(out, info.max) == 0, "a code is out of range");
 }
 
+void VectorReader::Prefetch(uint32_t column, uint32_t row) const {
+  block_->ForLaneAndSources(block_->column(column).low_lane, [&](uint32_t lane) {
+    if (block_->lanes_[lane].kind == LaneKind::kStored) block_->lanes_[lane].ints.Prefetch(row);
+  });
+}
+
 uint32_t VectorReader::LaneAt(uint32_t lane, uint32_t row) {
   const Block::Lane& info = block_->lanes_[lane];
   uint32_t value = 0;

@@ -26,6 +26,8 @@ class VectorReader {
   // For any column. The datums may point into the buffer, and NULL's is 0.
   void Datums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out);
 
+  // Lets the cache misses of several columns overlap.
+  void Prefetch(uint32_t column, uint32_t row) const;
   // These decode no more than the row needs, and at most its vector.
   uint64_t CodeAt(uint32_t column, uint32_t row);
   // Returns false for NULL.

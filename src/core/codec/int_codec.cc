@@ -92,6 +92,12 @@ std::vector<uint32_t> IntSequence::DecodeAll() {
   return values;
 }
 
+void IntSequence::Prefetch(uint32_t index) const {
+  const Bytes chunk = segment_.Chunk(index / kVectorSize);
+  __builtin_prefetch(chunk.data());
+  __builtin_prefetch(chunk.data() + chunk.size() * (index % kVectorSize) / kVectorSize);
+}
+
 uint32_t IntSequence::At(uint32_t index) const {
   const uint32_t vector = index / kVectorSize;
   ByteReader chunk(segment_.Chunk(vector));

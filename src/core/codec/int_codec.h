@@ -105,6 +105,8 @@ class IntSequence {
   // Fills in as many values as the vector has, and returns them.
   MutableInts Decode(uint32_t vector, uint32_t* out);
   std::vector<uint32_t> DecodeAll();
+  // Asks the processor for the start of the value's chunk, and for about where the value lies.
+  void Prefetch(uint32_t index) const;
   // Needs random access.
   uint32_t At(uint32_t index) const;
 
