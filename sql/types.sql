@@ -62,6 +62,18 @@ SELECT same('TABLE t');
 VACUUM avq.t;
 SELECT same('TABLE t'), stored('avq.t');
 
+-- Documents of every shape, some too deep to be flattened.
+CALL on_both($$CREATE TABLE documents AS SELECT n, pick(n, to_jsonb(n), 'null', '[]', '{}', to_jsonb(n::text),
+    (repeat('[', 60 + n % 9) || n || repeat(']', 60 + n % 9))::jsonb,
+    (SELECT jsonb_object_agg('k' || i, pick(n + i, to_jsonb(i / 8.0), 'true', '"é"', '[{"a": 1e30}]'))
+     FROM generate_series(1, n % 40) i),
+    jsonb_build_object(repeat('k', n % 7), n, 'tags', ARRAY[n::text, NULL], 'seen', n % 3 = 0)) AS document
+  FROM generate_series(1, 9000) n;
+  CREATE INDEX ON documents (n)$$);
+SELECT same('SELECT *, pg_column_size(document) FROM documents'), same('SELECT * FROM documents WHERE n = 4321'),
+       stored('avq.documents'), 'jsonb+zstd' = ANY (codecs)
+FROM avq_column_stats('avq.documents') WHERE attname = 'document';
+
 -- Compressed and out-of-line values, which keep their form.
 CALL on_both($$CREATE TABLE toasted (n int, inline text, outside text);
   ALTER TABLE toasted ALTER outside SET STORAGE EXTERNAL;
@@ -98,4 +110,4 @@ SELECT same('TABLE noise'), stored('avq.noise'),
        pg_relation_size('avq.noise') <= 1.02 * pg_relation_size('heap.noise');
 INSERT INTO avq.noise SELECT repeat('x', 9000)::bytea FROM generate_series(1, 2);
 
-CALL on_both('DROP TABLE t, toasted, bare, wide, noise');
+CALL on_both('DROP TABLE t, documents, toasted, bare, wide, noise');

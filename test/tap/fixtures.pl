@@ -51,7 +51,7 @@ for my $folder (@folders) {
             $node,
             "SELECT count(DISTINCT codec) FROM avq_column_stats('avq.fixture'), unnest(codecs) codec"
         ),
-        19,
+        20,
         "$name: has every codec"
     );
     twins_agree($node, 'fixture', "$name: the table reads whole");

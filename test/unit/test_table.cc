@@ -68,7 +68,7 @@ std::pair<AvqColumnType, Generator> RandomColumn(Random& random) {
                                : (uint64_t{1} << 63) + random() % 2;
     return base + (base % 3 == 0 ? row / 3 : random() & mask) * (1 + base % 7);
   };
-  switch (random() % 12) {
+  switch (random() % 13) {
     case 0:
     case 1:
     case 2: {
@@ -103,6 +103,11 @@ std::pair<AvqColumnType, Generator> RandomColumn(Random& random) {
     case 10:
       return {{12, 8, false, AVQ_HINT_INTEGER},
               [=](uint32_t row) { return "same" + Fixed(integer(row)); }};
+    case 11:
+      return {{AVQ_LENGTH_VARLENA, 4, false, AVQ_HINT_OPAQUE}, [=, &random](uint32_t) {
+                return Varlena(random() % 100 < oddity ? RandomBytes(random, 9)
+                                                       : RandomJsonb(random, 1));
+              }};
     default:
       return {kInt8, [=](uint32_t row) { return Fixed(integer(row)); }};
   }
@@ -125,6 +130,25 @@ std::string RandomWords(Random& random, size_t count) {
   std::string text;
   for (size_t i = 0; i < count; ++i) text += kWords[random() % kWords.size()];
   return text;
+}
+
+std::string RandomJsonb(Random& random, int depth) {
+  const bool is_object = random() % 2 == 0;
+  const uint32_t count = random() % (depth > 1 && random() % 4 == 0 ? 40 : 3);
+  std::string words = Fixed((is_object ? 2U : 4U) << 28 | count);
+  std::string items;
+  for (uint32_t i = 0; i < (is_object ? 2 : 1) * count; ++i) {
+    // A string, a numeric, false, true, null or a container.
+    const uint32_t kind = is_object && i < count ? 0 : random() % (depth > 0 ? 6 : 5);
+    const size_t start = i % 32 == 0 ? 0 : items.size();
+    if (kind == 1 || kind == 5) items.resize(AlignUp(items.size(), 4));
+    if (kind == 0) items += RandomWords(random, random() % 2);
+    if (kind == 1) items += LongHeader(RandomBytes(random, 2 + random() % 3 * 2), 0);
+    if (kind == 5) items += RandomJsonb(random, depth - 1);
+    words +=
+        Fixed((i % 32 == 0 ? 8 | kind : kind) << 28 | static_cast<uint32_t>(items.size() - start));
+  }
+  return words + items;
 }
 
 Table RandomTable(Random& random, uint32_t row_count, uint32_t column_count) {

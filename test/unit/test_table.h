@@ -27,6 +27,8 @@ Value Fixed(T value) {
 }
 Value Varlena(const std::string& contents);
 std::string RandomWords(Random& random, size_t count);
+// A jsonb value's contents, with at most `depth` levels of containers inside its own.
+std::string RandomJsonb(Random& random, int depth);
 
 struct Row {
   std::vector<Value> values;  // may be fewer than the columns

@@ -29,6 +29,7 @@ enum class CodecId : uint8_t {
   kPrefixZstd = 16,
   kSymbols = 17,
   kPlanesZstd = 18,
+  kJsonbZstd = 19,
 };
 
 inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
@@ -36,10 +37,10 @@ inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
 // Null for a number that no codec has.
 inline const char* CodecName(uint32_t number) {
   constexpr const char* kNames[] = {
-      "constant", "range", "decimal",     "dictionary", "pairing",    "difference", "phi",
-      "bitpack",  "delta", "runlength",   "sparse",     "avq",        "huffman",    "raw",
-      "prefix",   "zstd",  "prefix+zstd", "symbols",    "planes+zstd"};
-  return number <= static_cast<uint32_t>(CodecId::kPlanesZstd) ? kNames[number] : nullptr;
+      "constant", "range", "decimal",     "dictionary", "pairing",     "difference", "phi",
+      "bitpack",  "delta", "runlength",   "sparse",     "avq",         "huffman",    "raw",
+      "prefix",   "zstd",  "prefix+zstd", "symbols",    "planes+zstd", "jsonb+zstd"};
+  return number <= static_cast<uint32_t>(CodecId::kJsonbZstd) ? kNames[number] : nullptr;
 }
 
 }  // namespace avq

@@ -6,25 +6,37 @@
 namespace avq {
 namespace {
 
-template <const StringCodec& kInner>
-VectorEncoder Train(StringVectors /*vectors*/, ByteWriter& header) {
-  // Whole strings would teach the inner codec little about their remainders.
-  return [inner = kInner.train({}, header)](Strings strings, ByteWriter& chunk) {
+std::vector<Bytes> Remainders(Strings strings) {
+  std::vector<Bytes> remainders(strings.size());
+  Bytes previous;
+  for (size_t i = 0; i < strings.size(); previous = strings[i++]) {
+    const Bytes string = strings[i];
+    remainders[i] = {std::ranges::mismatch(string, previous).in1, string.end()};
+  }
+  return remainders;
+}
+
+VectorEncoder EncoderAround(VectorEncoder inner) {
+  return [inner = std::move(inner)](Strings strings, ByteWriter& chunk) {
+    const std::vector<Bytes> remainders = Remainders(strings);
     IntVector shared;
-    std::vector<Bytes> remainders(strings.size());
-    Bytes previous;
-    for (size_t i = 0; i < strings.size(); ++i) {
-      const Bytes string = strings[i];
-      const auto differs =
-          std::mismatch(string.begin(), string.end(), previous.begin(), previous.end());
-      shared[i] = static_cast<uint32_t>(differs.first - string.begin());
-      remainders[i] = string.subspan(shared[i]);
-      previous = string;
-    }
+    for (size_t i = 0; i < strings.size(); ++i)
+      shared[i] = static_cast<uint32_t>(strings[i].size() - remainders[i].size());
     // The first string shares nothing, and would only widen the fields of the others.
     if (!strings.empty()) WritePacked({shared.data() + 1, strings.size() - 1}, chunk);
     inner(remainders, chunk);
   };
+}
+
+VectorEncoder TrainRaw(StringVectors /*vectors*/, ByteWriter& header) {
+  return EncoderAround(kRawCodec.train({}, header));
+}
+
+VectorEncoder TrainZstd(StringVectors vectors, ByteWriter& header) {
+  std::vector<std::vector<Bytes>> remainders(vectors.size());
+  std::ranges::transform(vectors, remainders.begin(), Remainders);
+  const std::vector<Strings> remainder_vectors(remainders.begin(), remainders.end());
+  return EncoderAround(kZstdCodec.train(remainder_vectors, header));
 }
 
 template <const StringCodec& kInner>
@@ -57,9 +69,8 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kPrefixCodec{CodecId::kPrefix, 1.08, 32, Train<kRawCodec>,
-                                         Decode<kRawCodec>};
-constinit const StringCodec kPrefixZstdCodec{CodecId::kPrefixZstd, 1.16, 512, Train<kZstdCodec>,
-                                             Decode<kZstdCodec>};
+constinit const StringCodec kPrefixCodec{CodecId::kPrefix, 1.08, 32, TrainRaw, Decode<kRawCodec>};
+constinit const StringCodec kPrefixZstdCodec{CodecId::kPrefixZstd, 1.16,           512, TrainZstd,
+                                             Decode<kZstdCodec>,   ReadZstdHistory};
 
 }  // namespace avq

@@ -1,6 +1,7 @@
 #include "core/codec/string_codec.h"
 
 #include "core/codec/packing.h"
+#include "core/value/jsonb.h"
 
 namespace avq {
 namespace {
@@ -37,6 +38,11 @@ bool HasShortRecords(StringVectors vectors) {
   constexpr size_t kMaxVectorBytes = size_t{512} * 1024;
   return std::all_of(vectors.begin(), vectors.end(),
                      [](Strings strings) { return TotalSize(strings) <= kMaxVectorBytes; });
+}
+
+bool HasJsonb(Strings strings) {
+  ByteWriter flat;
+  return std::ranges::any_of(strings, [&](Bytes string) { return FlattenJsonb(string, flat); });
 }
 
 void EncodeVectors(const VectorEncoder& encoder, StringVectors vectors, SegmentWriter& out) {
@@ -79,8 +85,9 @@ uint8_t* StringVector::Allocate(size_t size) {
 
 std::span<const StringCodec* const> StringCodecs() {
   // From the fastest to decode to the slowest.
-  static constexpr std::array kCodecs{&kRawCodec,  &kPrefixCodec,     &kSymbolsCodec,
-                                      &kZstdCodec, &kPrefixZstdCodec, &kPlanesZstdCodec};
+  static constexpr std::array kCodecs{&kRawCodec,       &kPrefixCodec,     &kSymbolsCodec,
+                                      &kZstdCodec,      &kPrefixZstdCodec, &kJsonbZstdCodec,
+                                      &kPlanesZstdCodec};
   return kCodecs;
 }
 
@@ -129,6 +136,7 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
     if (policy.string_codec || total < codec->min_bytes) continue;
     if (codec != &kPrefixCodec && cost_of(best) <= static_cast<double>(min_saving)) break;
     if (codec == &kPrefixZstdCodec && !shares_prefixes) continue;
+    if (codec == &kJsonbZstdCodec && !HasJsonb(sample[0])) continue;
     if (codec == &kPlanesZstdCodec && !HasShortRecords(vectors)) continue;
     Trial trial(*codec, vectors, sample);
     if (cost_of(trial) >= cost_of(best)) continue;

@@ -60,6 +60,10 @@ extern const StringCodec kSymbolsCodec;
 extern const StringCodec kZstdCodec;
 extern const StringCodec kPrefixZstdCodec;
 extern const StringCodec kPlanesZstdCodec;
+extern const StringCodec kJsonbZstdCodec;
+
+// The `prepare` of zstd, and of the codecs that hand their strings to it.
+DecodeTable ReadZstdHistory(ByteReader& header);
 
 std::span<const StringCodec* const> StringCodecs();
 

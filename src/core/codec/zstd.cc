@@ -14,7 +14,8 @@ namespace {
 constexpr int kLevel = 7;
 // A frame ends with the string that brings it to this size.
 constexpr size_t kFrameBytes = size_t{128} * 1024;
-constexpr uint32_t kMaxHistory = 96 * 1024;
+constexpr size_t kUsualHistory = size_t{96} * 1024;
+constexpr size_t kMaxHistory = size_t{512} * 1024;
 
 // Contexts take longer to set up than a small frame to code, so each thread keeps its own.
 template <typename Context, Context* (*kCreate)(), size_t (*kFree)(Context*)>
@@ -57,11 +58,14 @@ void EncodeVector(Strings strings, const ZSTD_CDict* history, ByteWriter& chunk)
 ByteWriter SampleHistory(StringVectors vectors) {
   ByteWriter history;
   const size_t total = TotalSize(vectors);
-  if (vectors.size() < 8 || total < size_t{4} * kMaxHistory) return history;
+  if (total < 2 * kFrameBytes) return history;
+  // A reader decodes the history before its first vector, so their sizes stay in proportion.
+  const size_t size =
+      std::min(std::clamp(2 * total / vectors.size(), kUsualHistory, kMaxHistory), total / 6);
   // zstd would parse bytes that start with its magic number, instead of taking them as they are.
   history.Byte(0);
-  for (const Bytes string : EveryNth(vectors, 0, total / kMaxHistory + 1)) {
-    history.Append(string.first(std::min(string.size(), kMaxHistory - history.size())));
+  for (const Bytes string : EveryNth(vectors, 0, total / size + 1)) {
+    history.Append(string.first(std::min(string.size(), size - history.size())));
   }
   return history;
 }
@@ -92,15 +96,6 @@ void ReadFrame(const Frame& frame, const DecodeTable& table, void* to) {
       frame.coded.data(), frame.coded.size(), table.empty() ? nullptr : table.data() + 1,
       table.empty() ? 0 : table[0]);
   CheckIntact(size == frame.plain_size, "a zstd frame is damaged");
-}
-
-DecodeTable Prepare(ByteReader& header) {
-  if (header.rest().empty()) return {};
-  const uint32_t size = header.Varint(kMaxHistory);
-  DecodeTable table(2 + size / sizeof(uint32_t));
-  table[0] = size;
-  ReadFrame({header.Take(header.Varint()), size}, {}, &table[1]);
-  return table;
 }
 
 uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
@@ -134,6 +129,15 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kZstdCodec{CodecId::kZstd, 1.1, 256, Train, Decode, Prepare};
+DecodeTable ReadZstdHistory(ByteReader& header) {
+  if (header.rest().empty()) return {};
+  const uint32_t size = header.Varint(kMaxHistory);
+  DecodeTable table(2 + size / sizeof(uint32_t));
+  table[0] = size;
+  ReadFrame({header.Take(header.Varint()), size}, {}, &table[1]);
+  return table;
+}
+
+constinit const StringCodec kZstdCodec{CodecId::kZstd, 1.1, 256, Train, Decode, ReadZstdHistory};
 
 }  // namespace avq

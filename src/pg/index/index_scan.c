@@ -97,7 +97,8 @@ static void rescan(IndexScanDesc base, ScanKey keys, int key_count, ScanKey orde
 
   scan->mark_stage = STAGE_START;
   leave_slice(base);
-  if (keys != NULL) memmove(base->keyData, keys, base->numberOfKeys * sizeof(ScanKeyData));
+  if (keys != NULL && base->numberOfKeys > 0)
+    memmove(base->keyData, keys, base->numberOfKeys * sizeof(ScanKeyData));
   scan_keys_set(&scan->keys, base->keyData, base->numberOfKeys);
 }
 
