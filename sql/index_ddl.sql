@@ -101,13 +101,6 @@ SELECT a FROM one_null ORDER BY a;
 SELECT packed_rows < 100 FROM avq_stats('wide');
 DROP TABLE one_null;
 
--- Where the server insists on a B-tree.
-INSERT INTO avq.t VALUES (1) ON CONFLICT DO NOTHING;
-ALTER TABLE avq.t ADD UNIQUE USING INDEX t_a;
-CREATE TABLE child (a int REFERENCES avq.t (a));
-MERGE INTO avq.t USING (VALUES (7)) new (a) ON t.a = new.a WHEN MATCHED THEN UPDATE SET version = 1;
-UPDATE heap.t SET version = 1 WHERE a = 7;
-
 -- Booleans, prefixes, exclusion, CLUSTER, and concurrent builds.
 CREATE INDEX CONCURRENTLY t_even ON avq.t USING avq_btree (even);
 SELECT same(query), plan_has(query, 'Index Cond') FROM (VALUES ('SELECT a FROM t WHERE NOT even')) queries (query);

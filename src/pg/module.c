@@ -6,7 +6,7 @@
 
 #include "fmgr.h"
 
-#include "pg/index/conflict_guard.h"
+#include "pg/index/btree_only.h"
 #include "pg/index/index_handler.h"
 #include "pg/planner/hooks.h"
 #include "pg/settings.h"
@@ -24,6 +24,6 @@ void _PG_init(void) {
   statement_install_hooks();
   ddl_guard_install_hook();
   index_define_options();
-  conflict_guard_install_hook();
+  btree_only_reword_errors();
   planner_install_hooks();
 }

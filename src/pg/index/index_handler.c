@@ -3,8 +3,8 @@
 #include "access/reloptions.h"
 #include "access/stratnum.h"
 
+#include "pg/index/btree_only.h"
 #include "pg/index/build.h"
-#include "pg/index/conflict_guard.h"
 #include "pg/index/index_cleanup.h"
 #include "pg/index/index_handler.h"
 #include "pg/index/index_scan.h"
@@ -50,7 +50,7 @@ PG_FUNCTION_INFO_V1(avq_btree_handler);
 Datum avq_btree_handler(PG_FUNCTION_ARGS) {
   IndexAmRoutine* routine = palloc(sizeof(IndexAmRoutine));
 
-  conflict_guard_check_loading_statement();
+  btree_only_reword_errors(); /* The statement may have started before our hooks were set. */
   *routine = (IndexAmRoutine){.type = T_IndexAmRoutine,
                               .amstrategies = BTMaxStrategyNumber,
                               .amsupport = TREE_PROC_COUNT,

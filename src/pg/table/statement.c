@@ -7,6 +7,7 @@
 #include "tcop/pquery.h"
 #include "tcop/utility.h"
 
+#include "pg/index/btree_only.h"
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
 #include "pg/table/handler.h"
@@ -74,6 +75,7 @@ static bool stop_prefetching(PlanState* node, void* found) {
 }
 
 static void on_executor_start(QueryDesc* query, int flags) {
+  btree_only_reword_errors();
   if (!(flags & EXEC_FLAG_EXPLAIN_ONLY) && !IsInParallelMode()) {
     /* Workers cannot see our buffers. */
     if (query->plannedstmt->parallelModeNeeded) bulk_flush_from(FirstCommandId);
@@ -119,6 +121,7 @@ static void on_utility(PlannedStmt* statement, const char* text, bool read_only_
                        ProcessUtilityContext context, ParamListInfo params,
                        QueryEnvironment* environment, DestReceiver* destination,
                        QueryCompletion* completion) {
+  btree_only_reword_errors();
   /* No buffer may outlive a change to its table. A failed transaction has dropped its own. */
   if (IsTransactionState()) bulk_flush_from(FirstCommandId);
 

@@ -1,0 +1,46 @@
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "pg/index/btree_only.h"
+
+typedef struct Refusal {
+  const char* servers_message; /* internal, so never translated */
+  const char* message;
+  const char* hint;
+} Refusal;
+
+static const Refusal refusals[] = {
+    {"unexpected non-btree speculative unique index",
+     "ON CONFLICT needs every unique index of the table or partition to be a B-tree",
+     "Use MERGE, or replace the unique avq_btree index with a B-tree."},
+    {"only b-tree indexes are supported for foreign keys",
+     "a foreign key needs the unique index on its referenced columns to be a B-tree",
+     "Replace the unique avq_btree index on those columns with a B-tree."},
+};
+
+static void reword(void* unused) {
+  if (geterrcode() != ERRCODE_INTERNAL_ERROR || CritSectionCount > 0) return;
+
+  MemoryContext error_context = MemoryContextSwitchTo(TopMemoryContext);
+  ErrorData* error = CopyErrorData();
+
+  MemoryContextSwitchTo(error_context);
+  for (size_t i = 0; i < lengthof(refusals) && error->message != NULL; i++) {
+    if (strcmp(error->message, refusals[i].servers_message) != 0) continue;
+    errcode(ERRCODE_FEATURE_NOT_SUPPORTED);
+    errmsg("%s", refusals[i].message);
+    errhint("%s", refusals[i].hint);
+  }
+  FreeErrorData(error);
+}
+
+/* A static entry at the stack's bottom can outlive any frame, and leaves every pop as it was. */
+void btree_only_reword_errors(void) {
+  static ErrorContextCallback bottom = {.callback = reword};
+  ErrorContextCallback** link = &error_context_stack;
+
+  while (*link != NULL && *link != &bottom) link = &(*link)->previous;
+  *link = &bottom;
+}
