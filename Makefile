@@ -8,7 +8,7 @@ OBJS = $(CORE_SOURCES:.cc=.o) $(SHIM_SOURCES:.c=.o)
 
 PG_CPPFLAGS = -Isrc -MMD -MP
 PG_CXXFLAGS = -std=c++20 -fvisibility=hidden
-SHLIB_LINK = -lstdc++ -lhwy -lzstd -Wl,--version-script=src/pg/exports.map
+SHLIB_LINK = -lstdc++ -lhwy -lisal -lzstd -Wl,--version-script=src/pg/exports.map
 EXTRA_CLEAN = $(OBJS:.o=.d) build
 
 test_names = $(sort $(basename $(notdir $(wildcard $(1)))))

@@ -1,8 +1,8 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
-#include "port/pg_crc32c.h"
 
+#include "pg/checksum.h"
 #include "pg/storage/page.h"
 
 PageKind page_kind(Page page) {
@@ -26,19 +26,16 @@ void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
 
 static uint32 checksum_of(Page page) {
   const char* from = (const char*)&page_stamp(page)->kind;
-  pg_crc32c crc;
+  uint32 checksum = 0;
 
-  INIT_CRC32C(crc);
   if (page_stamp(page)->kind == PAGE_BLOCK_HEAD) {
     /* A head starts with a tuple header, whose hint bits change without WAL. */
     const char* hints = (const char*)&((HeapTupleHeader)page_payload(page))->t_infomask;
 
-    COMP_CRC32C(crc, from, hints - from);
+    checksum = checksum_extend(checksum, from, hints - from);
     from = hints + sizeof(uint16);
   }
-  COMP_CRC32C(crc, from, page + BLCKSZ - from);
-  FIN_CRC32C(crc);
-  return crc;
+  return checksum_extend(checksum, from, page + BLCKSZ - from);
 }
 
 void page_seal(Page page) { page_stamp(page)->checksum = checksum_of(page); }
