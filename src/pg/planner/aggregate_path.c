@@ -1,7 +1,5 @@
 #include "postgres.h"
 
-#include <math.h>
-
 #include "nodes/nodeFuncs.h"
 #include "optimizer/clauses.h"
 #include "optimizer/cost.h"
@@ -17,6 +15,9 @@
 #include "pg/query/aggregate_kind.h"
 #include "pg/query/expression.h"
 #include "pg/settings.h"
+
+/* Starting workers takes 15 ms or more, in which one process aggregates millions of rows. */
+enum { WORKER_START_SETUPS = 8 };
 
 typedef struct TargetBuilder {
   PathTarget* target;
@@ -89,19 +90,6 @@ static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExt
                          ->path);
 }
 
-/*
- * The server assumes that an expression has as many values as its column. Mostly it has far fewer,
- * and we lose little if it has not, so we count on the geometric mean of the two extremes.
- */
-static double likely_groups(PlannerInfo* root, List* keys, double rows, double most) {
-  List* plain = NIL;
-  ListCell* cell;
-
-  foreach (cell, keys)
-    if (expression_as_column(lfirst(cell)) != NO_COLUMN) plain = lappend(plain, lfirst(cell));
-  return clamp_row_est(sqrt(estimate_num_groups(root, plain, rows, NULL, NULL) * most));
-}
-
 void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                          GroupPathExtraData* details) {
   Query* query = root->parse;
@@ -117,7 +105,7 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
 
   List* keys = get_sortgrouplist_exprs(query->groupClause, details->targetList);
   double groups = estimate_num_groups(root, keys, input->rows, NULL, NULL);
-  request.groups = likely_groups(root, keys, input->rows, groups);
+  request.groups = partial_path_groups(root, keys, input->rows);
 
   Path* serial = partial_path_create(root, input, &request);
   if (serial == NULL) return;
@@ -129,7 +117,8 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
   if (partial == NULL) return;
 
   double rows = partial->rows * partial->parallel_workers;
-  add_final_paths(root, grouped, details,
-                  &create_gather_path(root, grouped, partial, request.target, NULL, &rows)->path,
-                  groups);
+  Path* gather = &create_gather_path(root, grouped, partial, request.target, NULL, &rows)->path;
+  gather->startup_cost += WORKER_START_SETUPS * parallel_setup_cost;
+  gather->total_cost += WORKER_START_SETUPS * parallel_setup_cost;
+  add_final_paths(root, grouped, details, gather, groups);
 }

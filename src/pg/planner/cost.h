@@ -30,7 +30,7 @@ double column_correlation(PlannerInfo* root, RelOptInfo* rel, int column);
 
 /* The share of the work that each process does. */
 double parallel_share(int workers);
-/* Workers start with no blocks cached. */
+/* Each worker loads this library, and the catalog entries of the table. */
 Cost parallel_warm_up_cost(void);
 
 #endif

@@ -4,7 +4,6 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/pathnode.h"
 #include "parser/parsetree.h"
-#include "utils/selfuncs.h"
 
 #include "pg/planner/distinct_path.h"
 #include "pg/planner/partial_path.h"
@@ -86,7 +85,7 @@ void distinct_paths_add(PlannerInfo* root, RelOptInfo* rel) {
       !scan_path_gives_batches(root, rel, profile, rel->reltarget) || !treats_copies_alike(root))
     return;
 
-  request.groups = estimate_num_groups(root, rel->reltarget->exprs, rel->rows, NULL, NULL);
+  request.groups = partial_path_groups(root, rel->reltarget->exprs, rel->rows);
   add_path(rel, partial_path_create(root, rel, &request));
   request.parallel = true;
 

@@ -12,6 +12,7 @@
 #include "optimizer/tlist.h"
 #include "parser/parsetree.h"
 #include "port/pg_bitutils.h"
+#include "utils/selfuncs.h"
 
 #include "pg/executor/aggregate_node.h"
 #include "pg/planner/join_path.h"
@@ -53,6 +54,22 @@ static Cost cost_per_row(PlannerInfo* root, Expr* expr) {
   if (expression_sole_column(expr) != NO_COLUMN) return settings.code_cost * RECALL_CODES;
   cost_qual_eval_node(&evaluation, (Node*)expr, root);
   return evaluation.per_tuple + cpu_tuple_cost;
+}
+
+/*
+ * The server assumes that keys are independent, and that an expression has as many values as its
+ * column. Mostly there are far fewer groups, and we lose little if there are not, so we count on
+ * the geometric mean of the two extremes.
+ */
+double partial_path_groups(PlannerInfo* root, List* keys, double rows) {
+  double least = 1;
+  ListCell* cell;
+
+  foreach (cell, keys) {
+    if (expression_as_column(lfirst(cell)) != NO_COLUMN)
+      least = Max(least, estimate_num_groups(root, list_make1(lfirst(cell)), rows, NULL, NULL));
+  }
+  return clamp_row_est(sqrt(least * estimate_num_groups(root, keys, rows, NULL, NULL)));
 }
 
 /* Groups that do not fit in memory are given out again and again. */

@@ -17,4 +17,6 @@ bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel);
 /* NULL unless AvqAggregate can do at least some of the work. */
 Path* partial_path_create(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request);
 
+double partial_path_groups(PlannerInfo* root, List* keys, double rows);
+
 #endif
