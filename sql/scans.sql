@@ -95,5 +95,21 @@ SELECT same($$SELECT reltuples, attname, n_distinct, round(correlation::numeric,
 SET avq.block_cache_size = 0;
 SELECT same('SELECT a.label, (SELECT max(b.n) FROM plain b WHERE b.n < a.id * 2) FROM t a WHERE id < 60');
 
-CALL on_both('DROP TABLE t, plain');
+-- A scan leaves a table in the cache only if it takes a small part of it.
+CALL on_both('CREATE TABLE large AS SELECT md5(n::text)::uuid AS id FROM generate_series(1, 600000) n');
+CREATE FUNCTION cached_share(cache text, on_codes boolean) RETURNS numeric LANGUAGE plpgsql
+SET max_parallel_workers_per_gather = 0 AS $$
+BEGIN
+  PERFORM FROM avq.t;
+  PERFORM set_config('avq.block_cache_size', cache, true), set_config('avq.enable_scan', on_codes::text, true);
+  PERFORM same($q$SELECT count(*) FROM large WHERE id > 'a0000000000000000000000000000000'$q$);
+  RETURN (SELECT total_bytes::numeric FROM pg_backend_memory_contexts WHERE name = 'avq blocks' AND parent = 'TopMemoryContext')
+         / pg_relation_size('avq.large');
+END $$;
+SELECT cached_share('32MB', true) < 0.6;
+SELECT cached_share('32MB', false) < 0.6;
+SELECT cached_share('128MB', true) > 0.9;
+DROP FUNCTION cached_share;
+
+CALL on_both('DROP TABLE t, plain, large');
 DROP TABLE queries;

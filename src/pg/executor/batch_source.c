@@ -50,6 +50,8 @@ static void start(BatchSource* source, ScanDirection direction) {
   at->context = context;
   map_reader_start(&at->map, source->rel, MAP_FORWARD);
   page_rows_init(&at->page, source->rel, LOAD_PAGE_ROWS);
+  at->page.single_pass = !source->has_started;
+  source->has_started = true;
   if (!RelationUsesLocalBuffers(source->rel) &&
       RelationGetNumberOfBlocks(source->rel) > (BlockNumber)NBuffers / 4)
     at->page.strategy = GetAccessStrategy(BAS_BULKREAD);
@@ -188,12 +190,14 @@ static bool vector_may_match(BatchSource* source, int vector) {
 }
 
 static void attach(BatchSource* source, CachedBlock* block) {
+  Position* at = source->position;
   Batch* batch = source->batch;
 
   batch->coded = true;
   if (batch->block == block) return;
   block_require_columns(block, RelationGetDescr(source->rel));
-  block_hold(&source->position->hold, source->position->context, block);
+  if (at->page.single_pass) block_cache_move_on(source->rel, at->hold, at->first_page);
+  block_hold(&at->hold, at->context, block);
   core_check(avq_reader_attach(batch->reader, block->coded));
   batch->block = block;
   batch->block_number++;

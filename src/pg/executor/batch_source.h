@@ -44,6 +44,7 @@ typedef struct BatchSource {
   bool repeats_claims;
   int repeated;
 
+  bool has_started;
   /* Private, and allocated only while a scan is under way. */
   struct Position* position;
 } BatchSource;

@@ -19,6 +19,7 @@ enum { UNSEEN = 0, SEEN_NULL, SEEN_ZERO, SEEN_OTHER };
 
 /* Beyond this many codes for each row, few would recur. */
 enum { MAX_CODES_PER_ROW = 2 };
+enum { FEW_ROWS = AVQ_VECTOR_ROWS / 8 };
 
 struct Evaluator {
   Batch* batch;
@@ -254,16 +255,33 @@ static void store_monotonic(Evaluator* evaluator, uint16* rows, uint32 count) {
   if (present > 0) store_by_bisection(evaluator, (const int64*)inputs->datums, rows, present);
 }
 
+static AvqValues* results_of(Evaluator* evaluator) {
+  if (evaluator->results == NULL)
+    evaluator->results =
+        MemoryContextAllocZero(evaluator->batch->slot->tts_mcxt, sizeof(AvqValues));
+  return evaluator->results;
+}
+
+/* A few rows need only their part of a dictionary, whose values no later read overwrites. */
+static const AvqValues* column_values(Evaluator* evaluator, const AvqRowMask* mask) {
+  Batch* batch = evaluator->batch;
+  int column = evaluator->plain_column;
+
+  if (avq_mask_count(mask) > FEW_ROWS ||
+      batch_code_space(batch, column).kind != AVQ_CODES_DICTIONARY)
+    return batch_column(batch, column);
+  core_check(avq_reader_values(batch->reader, column, mask, results_of(evaluator)));
+  return evaluator->results;
+}
+
 const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* mask) {
   Batch* batch = evaluator->batch;
   uint16 rows[AVQ_VECTOR_ROWS];
 
-  if (batch->coded && evaluator->plain_column != NO_COLUMN)
-    return batch_column(batch, evaluator->plain_column);
+  if (batch->coded && evaluator->plain_column != NO_COLUMN) return column_values(evaluator, mask);
 
   uint32 count = avq_mask_rows(mask, rows);
-  if (evaluator->results == NULL)
-    evaluator->results = MemoryContextAllocZero(batch->slot->tts_mcxt, sizeof(AvqValues));
+  results_of(evaluator);
   MemoryContextReset(evaluator->results_context);
 
   if (batch->coded && evaluator->monotonic) {

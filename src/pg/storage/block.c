@@ -6,15 +6,37 @@
 #include "pg/storage/block.h"
 #include "pg/storage/damage.h"
 
+/* The last block's memory. Freeing and allocating it in turn has the kernel zero it each time. */
+static CachedBlock* spare = NULL;
+
+static void discard_spare(void) {
+  if (spare != NULL) pfree(spare);
+  spare = NULL;
+}
+
+/* Leaves some room, since the next block may be a little larger. */
+static CachedBlock* take_memory(MemoryContext context, Size size) {
+  CachedBlock* block = spare;
+
+  if (spare != NULL && size <= spare->capacity && spare->capacity <= 2 * size) {
+    spare = NULL;
+    return block;
+  }
+  discard_spare();
+  block = MemoryContextAlloc(context, size + size / 4);
+  block->capacity = size + size / 4;
+  return block;
+}
+
 CachedBlock* block_create(MemoryContext context, Buffer head) {
   Page page = BufferGetPage(head);
   Size bodies = block_head_of(page)->body_count;
   Size image_size = (bodies + 1) * PAGE_PAYLOAD_SIZE + AVQ_READ_SLACK;
-  char* memory = MemoryContextAlloc(context, MAXALIGN(sizeof(CachedBlock)) + image_size + bodies);
-  char* image = memory + MAXALIGN(sizeof(CachedBlock));
-  CachedBlock* block = (CachedBlock*)memory;
+  CachedBlock* block = take_memory(context, MAXALIGN(sizeof(CachedBlock)) + image_size + bodies);
+  char* image = (char*)block + MAXALIGN(sizeof(CachedBlock));
 
   *block = (CachedBlock){.id = page_stamp(page)->owner,
+                         .capacity = block->capacity,
                          .head_page = BufferGetBlockNumber(head),
                          .head = (BlockHead*)image,
                          .loaded_bodies = (bool*)(image + image_size)};
@@ -25,7 +47,8 @@ CachedBlock* block_create(MemoryContext context, Buffer head) {
 
 void block_destroy(CachedBlock* block) {
   if (block->coded != NULL) avq_block_close(block->coded);
-  pfree(block);
+  discard_spare();
+  spare = block;
 }
 
 /* The parts of the image that were never touched take no memory. */

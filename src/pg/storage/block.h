@@ -18,6 +18,7 @@ typedef struct CachedBlock {
   AvqBlock* coded; /* NULL until the directory is loaded */
   const char* failure;
 
+  Size capacity; /* of the allocation, which this struct starts */
   bool* loaded_bodies;
   uint32 loaded_count;
   bool loaded_vectors[AVQ_MAX_BLOCK_ROWS / AVQ_VECTOR_ROWS];
@@ -26,11 +27,13 @@ typedef struct CachedBlock {
   /* The cache's. */
   Oid file;
   int holds;
+  bool serves_fetches; /* set by those who look up single rows */
+  bool spent;          /* to be dropped once nobody holds it */
   Size charged;
   dlist_node recency;
 } CachedBlock;
 
-/* Copies a sound head page into `context`. */
+/* Copies a sound head page into `context`, which must be the same each time, and never be reset. */
 CachedBlock* block_create(MemoryContext context, Buffer head);
 void block_destroy(CachedBlock* block);
 Size block_memory(const CachedBlock* block);
@@ -56,6 +59,16 @@ bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
 
 static inline const PageRun* block_runs(const CachedBlock* block) {
   return (const PageRun*)((const char*)block->head + block_runs_offset(block->head));
+}
+
+/* Whether the page lies between the block's first and last. */
+static inline bool block_surrounds(const CachedBlock* block, BlockNumber logical) {
+  const BlockHead* head = block->head;
+
+  if (head->run_count == 0) return false;
+
+  const PageRun* last = &block_runs(block)[head->run_count - 1];
+  return logical - head->first_logical < last->start + last->count;
 }
 
 /* An item of a packed page, as AvqPageItems describes them. */

@@ -7,6 +7,9 @@
 #include "pg/settings.h"
 #include "pg/storage/block_cache.h"
 
+/* With its dictionaries decoded, a block takes several times its stored size. */
+enum { CACHE_PER_SCANNED_BYTE = 8 };
+
 typedef struct CacheKey {
   uint64 id;
   Oid file;
@@ -38,13 +41,16 @@ static void charge(CachedBlock* block) {
   charged_total += block->charged;
 }
 
-static void evict_down_to_budget(const CachedBlock* spared) {
+static Size budget(void) { return settings.block_cache_kb * (Size)1024; }
+
+static void evict(const CachedBlock* spared) {
   dlist_node* node = by_recency.head.prev;
 
-  while (charged_total > settings.block_cache_kb * (Size)1024 && node != &by_recency.head) {
+  while (node != &by_recency.head) {
     CachedBlock* block = dlist_container(CachedBlock, recency, node);
     CacheKey key = {block->id, block->file, block->head_page};
 
+    if (!block->spent && charged_total <= budget()) return;
     node = node->prev;
     if (block->holds > 0 || block == spared) continue;
     hash_search(entries, &key, HASH_REMOVE, NULL);
@@ -69,18 +75,31 @@ CachedBlock* block_cache_get(Relation rel, Buffer head) {
 
   CacheEntry* entry = hash_search(entries, &key, HASH_FIND, NULL);
   if (entry != NULL) {
+    entry->block->spent = false;
     dlist_move_head(&by_recency, &entry->block->recency);
-  } else {
-    if (!block_head_is_sound(page)) return NULL;
-
-    CachedBlock* block = block_create(cache_context, head);
-    block->file = key.file;
-    entry = hash_search(entries, &key, HASH_ENTER, NULL);
-    entry->block = block;
-    dlist_push_head(&by_recency, &block->recency);
+    evict(entry->block);
+    return entry->block;
   }
-  evict_down_to_budget(entry->block);
-  return entry->block;
+
+  if (!block_head_is_sound(page)) return NULL;
+  evict(NULL);
+
+  CachedBlock* block = block_create(cache_context, head);
+  block->file = key.file;
+  entry = hash_search(entries, &key, HASH_ENTER, NULL);
+  entry->block = block;
+  dlist_push_head(&by_recency, &block->recency);
+  return block;
+}
+
+void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logical) {
+  CachedBlock* block = hold != NULL ? hold->block : NULL;
+
+  if (block == NULL || block->serves_fetches || block_surrounds(block, logical) ||
+      RelationGetNumberOfBlocks(rel) * (Size)BLCKSZ <= budget() / CACHE_PER_SCANNED_BYTE)
+    return;
+  block->spent = true;
+  dlist_move_tail(&by_recency, &block->recency);
 }
 
 static void let_go(BlockHold* hold) {

@@ -19,6 +19,13 @@ typedef struct BlockHold {
   MemoryContextCallback on_delete;
 } BlockHold;
 
+/*
+ * For a scan that has come to this page. Unless the table is small, has the cache drop the held
+ * block if the scan is past it: a large scan then needs no more memory than a small one, and leaves
+ * the blocks that serve fetches in place.
+ */
+void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logical);
+
 /* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
 void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);
 void block_hold_release(BlockHold** hold);

@@ -32,6 +32,7 @@ static FetchResult store_packed_row(Relation rel, const LogicalPage* page, Packe
   if (layout_item(&packed->layout, offset) != AVQ_ITEM_ROW) return FETCH_MISSING;
 
   uint32 row = layout_row_at(&packed->layout, offset);
+  packed->block->serves_fetches = true;
   if (!block_load_rows(rel, packed->block, row, 1))
     return packed_page_failed(packed, rel) == OPEN_RETRY ? FETCH_RETRY : FETCH_MISSING;
   if (!packed_rows_lock(rel, page, packed, &offset, 1, snapshot)) return FETCH_RETRY;

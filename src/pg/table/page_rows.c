@@ -20,6 +20,7 @@ void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part) {
   rows->context = CurrentMemoryContext;
   rows->strategy = NULL;
   rows->block_part = block_part;
+  rows->single_pass = false;
   rows->hold = NULL;
   page_rows_release(rows);
 }
@@ -135,6 +136,7 @@ static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection
   OpenResult result = packed_page_open(packed, rows->rel, page, part);
   if (result != OPEN_DONE) return result == OPEN_SKIPPED;
 
+  if (rows->single_pass) block_cache_move_on(rows->rel, rows->hold, page->number);
   block_hold(&rows->hold, rows->context, packed->block);
   rows->origin = packed->origin;
   rows->layout = packed->layout;

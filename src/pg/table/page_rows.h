@@ -24,6 +24,7 @@ typedef struct PageRows {
   MemoryContext context;
   BufferAccessStrategy strategy;
   BlockPart block_part; /* how much of a block to load on meeting it */
+  bool single_pass;     /* the pages come in order, and once */
 
   BlockNumber logical;
   BlockNumber physical;

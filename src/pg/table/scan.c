@@ -46,6 +46,7 @@ TableScanDesc scan_begin(Relation rel, Snapshot snapshot, int key_count, ScanKey
   if (flags & (SO_TYPE_SEQSCAN | SO_TYPE_SAMPLESCAN | SO_TYPE_TIDRANGESCAN))
     PredicateLockRelation(rel, snapshot);
   page_rows_init(&scan->rows, rel, flags & SO_TYPE_SEQSCAN ? LOAD_WHOLE_BLOCK : LOAD_PAGE_ROWS);
+  scan->rows.single_pass = !(flags & SO_TYPE_BITMAPSCAN);
   restart(scan);
   if ((flags & SO_ALLOW_STRAT) && would_flood_buffers(scan))
     scan->rows.strategy = GetAccessStrategy(BAS_BULKREAD);
@@ -56,6 +57,7 @@ void scan_rescan(TableScanDesc base, ScanKey keys, bool set_params, bool allow_s
                  bool allow_sync, bool allow_pagemode) {
   if (keys != NULL && base->rs_nkeys > 0)
     memcpy(base->rs_key, keys, base->rs_nkeys * sizeof(ScanKeyData));
+  ((TableScan*)base)->rows.single_pass = false;
   restart((TableScan*)base);
 }
 
