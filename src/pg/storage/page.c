@@ -1,8 +1,9 @@
 #include "postgres.h"
 
+#include <isa-l/crc.h>
+
 #include "access/htup_details.h"
 
-#include "pg/checksum.h"
 #include "pg/storage/page.h"
 
 PageKind page_kind(Page page) {
@@ -22,6 +23,12 @@ bool page_is_empty_heap(Page page) {
 void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
   PageInit(page, BLCKSZ, BLCKSZ - PAGE_STAMP_OFFSET);
   *page_stamp(page) = (PageStamp){.kind = kind, .position = position, .owner = owner};
+}
+
+/* ISA-L's CRC-32C is several times faster than the server's on a page, though not on a few bytes.
+ */
+static uint32 checksum_extend(uint32 before, const char* bytes, Size size) {
+  return ~crc32_iscsi((unsigned char*)bytes, (int)size, ~before);
 }
 
 static uint32 checksum_of(Page page) {
