@@ -11,22 +11,22 @@ use Twins qw(start_server sql error_of on_both twins_agree overwrite_bytes);
 my $FIXTURES = dirname(__FILE__) . '/fixtures';
 my $node     = start_server('main');
 
-sql($node, slurp_file("$FIXTURES/rows.sql") . 'CALL index_fixture()');
+sql($node, slurp_file("$FIXTURES/rows.sql") . q{CALL index_fixture(); CALL wear('avq')});
 
 sub path_of {
     my ($relation) = @_;
     return $node->data_dir . '/' . sql($node, "SELECT pg_relation_filepath('avq.$relation')");
 }
 
-my %paths = (table => path_of('fixture'), index => path_of('fixture_index'));
+my %paths = map { $_ => path_of($_) } qw(fixture fixture_index worn);
 
 sub install {
     my ($folder) = @_;
 
     $node->stop;
-    for my $kind (keys %paths) {
-        gunzip("$folder/$kind.gz", $paths{$kind}) or die "cannot unpack $folder/$kind.gz\n";
-        unlink "$paths{$kind}_vm", "$paths{$kind}_fsm";
+    for my $name (keys %paths) {
+        gunzip("$folder/$name.gz", $paths{$name}) or die "cannot unpack $folder/$name.gz\n";
+        unlink "$paths{$name}_vm", "$paths{$name}_fsm";
     }
     return;
 }
@@ -56,6 +56,16 @@ for my $folder (@folders) {
     );
     twins_agree($node, 'fixture', "$name: the table reads whole");
     index_agrees("$name: so does the index");
+    sql($node, 'REINDEX TABLE avq.worn');
+    twins_agree($node, 'worn', "$name: so does the vacuumed table");
+    is(
+        sql(
+            $node,
+            "SELECT loose_pages, min(ctid) > '(140000,0)' FROM avq_stats('avq.worn'), avq.worn GROUP BY 1"
+        ),
+        '0|t',
+        "$name: which is the stored one"
+    );
 
     sql($node,
             'BEGIN;'
@@ -81,13 +91,13 @@ sub crc32c {
 
 # The offsets are those of docs/architecture.md and docs/index.md.
 install($folders[-1]);
-my $metapage = substr slurp_file($paths{table}), 0, 8192;
+my $metapage = substr slurp_file($paths{fixture}), 0, 8192;
 substr $metapage, 40, 4, pack 'V', 99;
-overwrite_bytes($paths{table}, 24, crc32c(substr $metapage, 28) . substr $metapage, 28);
+overwrite_bytes($paths{fixture}, 24, crc32c(substr $metapage, 28) . substr $metapage, 28);
 
-my $root    = substr slurp_file($paths{index}), 0, 8192;
+my $root    = substr slurp_file($paths{fixture_index}), 0, 8192;
 my $trailer = substr($root, 8180, 4) . pack('V', 99) . substr $root, 8188;
-overwrite_bytes($paths{index}, 8176,
+overwrite_bytes($paths{fixture_index}, 8176,
     crc32c(substr($root, 14, 2) . substr($root, 12, 2) . $trailer) . $trailer);
 $node->start;
 

@@ -59,6 +59,41 @@ TEST(Encoder, SavesByPhiOrderAlsoWhenCodingSortedRowsAgain) {
   EXPECT_LT(BitsPerRow(table), 22 - 15 + 2);
 }
 
+TEST(Encoder, OneToastedValueCostsTheOthersNothing) {
+  Random random(4);
+  Table table = MakeTable({{AVQ_LENGTH_VARLENA, 4, false, AVQ_HINT_OPAQUE}},
+                          [&](int32_t) { return std::vector{Varlena(RandomJsonb(random, 2))}; });
+  const double without = BitsPerRow(table);
+  table.rows[7].values[0] = "\x01\x12" + std::string(16, 'x');
+  // Contents that could pass for a value with its header.
+  table.rows[8].values[0] = Varlena(Varlena("inner"));
+  table.rows[9].values[0] = Varlena(table.rows[7].values[0]);
+  table.rows[10].values[0] = Varlena("");
+  EXPECT_LT(BitsPerRow(table), 1.01 * without);
+  const Coded coded(table);
+  AvqBlock block = coded.Open();
+  EXPECT_TRUE(ReadRows(block) == table.rows);
+}
+
+TEST(Encoder, LengthsThatFollowFromTheTextCostNothingUnderZstd) {
+  Random random(5);
+  std::array<std::string, 4> sentences;
+  for (size_t i = 0; i < sentences.size(); ++i) sentences[i] = RandomWords(random, 1 + 12 * i);
+  Table table =
+      MakeTable({kText}, [&](int32_t row) { return std::vector{Varlena(sentences[row % 4])}; });
+  // Whichever byte ends the strings, these have it inside too.
+  std::string every_byte;
+  for (int byte = 0; byte < 512; ++byte) every_byte += static_cast<char>(byte);
+  table.rows[1].values[0] = table.rows.back().values[0] = Varlena(every_byte);
+  EncodeOptions options;
+  options.form = ColumnForm::kPlain;
+  options.policy.string_codec = CodecId::kZstd;
+  const Coded coded(table, options);
+  EXPECT_LT(8 * coded.size, kRows);
+  AvqBlock block = coded.Open();
+  EXPECT_TRUE(ReadRows(block) == table.rows);
+}
+
 TEST(Encoder, KeepsHolesAndRedirectsCheaply) {
   Random random(3);
   Table table = MakeTable({}, [](int32_t) { return std::vector<Value>(); });

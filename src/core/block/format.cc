@@ -96,7 +96,7 @@ ColumnInfo ColumnInfo::Read(ByteReader& in, uint32_t row_count) {
   if (column.has_strings()) {
     const bool varlena = length == AVQ_LENGTH_VARLENA;
     column.framing.kind =
-        static_cast<Framing::Kind>(in.Varint(varlena ? Framing::kPaddedUtf8 : Framing::kVerbatim));
+        static_cast<Framing::Kind>(in.Varint(varlena ? Framing::kPaddedUtf8 : Framing::kMixed));
     if (column.framing.kind >= Framing::kPaddedBytes)
       column.framing.width = in.Varint(kMaxStringSize);
     column.value_bytes = in.Varint(kMaxBlockBytes);

@@ -62,7 +62,7 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kJsonbZstdCodec{CodecId::kJsonbZstd, 1.15, 4096, Train, Decode,
-                                            ReadZstdHistory};
+constinit const StringCodec kJsonbZstdCodec{CodecId::kJsonbZstd, 1.11, 4096, Train, Decode,
+                                            ReadZstdHeader};
 
 }  // namespace avq

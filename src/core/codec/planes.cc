@@ -59,7 +59,7 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kPlanesZstdCodec{CodecId::kPlanesZstd, 1.25, size_t{32} * 1024, Train,
+constinit const StringCodec kPlanesZstdCodec{CodecId::kPlanesZstd, 1.2, size_t{32} * 1024, Train,
                                              Decode};
 
 }  // namespace avq

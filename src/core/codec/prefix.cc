@@ -70,7 +70,7 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 }  // namespace
 
 constinit const StringCodec kPrefixCodec{CodecId::kPrefix, 1.08, 32, TrainRaw, Decode<kRawCodec>};
-constinit const StringCodec kPrefixZstdCodec{CodecId::kPrefixZstd, 1.16,           512, TrainZstd,
-                                             Decode<kZstdCodec>,   ReadZstdHistory};
+constinit const StringCodec kPrefixZstdCodec{CodecId::kPrefixZstd, 1.11,          512, TrainZstd,
+                                             Decode<kZstdCodec>,   ReadZstdHeader};
 
 }  // namespace avq

@@ -33,7 +33,8 @@ std::vector<Strings> SampleOf(StringVectors vectors) {
   return sample;
 }
 
-// Planes are decoded a whole vector at a time, which is too slow for one of many long strings.
+// Planes and prefixes are decoded from the vector's start, which is too slow for one of many long
+// strings.
 bool HasShortRecords(StringVectors vectors) {
   constexpr size_t kMaxVectorBytes = size_t{512} * 1024;
   return std::all_of(vectors.begin(), vectors.end(),
@@ -135,7 +136,7 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
   for (const StringCodec* codec : StringCodecs().subspan(1)) {
     if (policy.string_codec || total < codec->min_bytes) continue;
     if (codec != &kPrefixCodec && cost_of(best) <= static_cast<double>(min_saving)) break;
-    if (codec == &kPrefixZstdCodec && !shares_prefixes) continue;
+    if (codec == &kPrefixZstdCodec && !(shares_prefixes && HasShortRecords(vectors))) continue;
     if (codec == &kJsonbZstdCodec && !HasJsonb(sample[0])) continue;
     if (codec == &kPlanesZstdCodec && !HasShortRecords(vectors)) continue;
     Trial trial(*codec, vectors, sample);

@@ -63,7 +63,7 @@ extern const StringCodec kPlanesZstdCodec;
 extern const StringCodec kJsonbZstdCodec;
 
 // The `prepare` of zstd, and of the codecs that hand their strings to it.
-DecodeTable ReadZstdHistory(ByteReader& header);
+DecodeTable ReadZstdHeader(ByteReader& header);
 
 std::span<const StringCodec* const> StringCodecs();
 

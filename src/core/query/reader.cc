@@ -35,7 +35,7 @@ AvqCodeSpace CodeSpaceOf(const ColumnInfo& column) {
       .range_is_strict = is_range,
       .code_fixes_bytes = column.form != ColumnForm::kPlain && column.scale_lane == kNoLane,
       .strings_are_bare = column.type.length != AVQ_LENGTH_VARLENA || !column.has_strings() ||
-                          column.framing.kind != Framing::kVerbatim};
+                          column.framing.kind != Framing::kMixed};
   if (is_range && column.range.kind == NumberKind::kFloatBits) DescribeFloatBits(column, space);
   return space;
 }

@@ -25,46 +25,69 @@ bool IsWholeValue(const AvqColumnType& type, Bytes bytes) {
   return bytes.size() == static_cast<size_t>(type.length);
 }
 
-void RestoreVerbatim(const AvqColumnType& type, const StringVector& strings, Extent wanted,
-                     uint8_t* room, Datum* out) {
-  size_t used = 0;
-  for (uint32_t i = wanted.begin; i < wanted.end; ++i) {
-    const Bytes value = strings[i];
-    CheckIntact(IsWholeValue(type, value), "a value does not have its stated length");
-    used = AlignUp(used, type.alignment);
-    CopyWithSlack(room + used, value.data(), value.size());
-    *out++ = type.by_value ? LoadSigned(value.data(), value.size()) : AddressDatum(room + used);
-    used += value.size();
+// Fills memory with values, each aligned as on a heap page.
+class ValueWriter {
+ public:
+  ValueWriter(uint8_t* room, size_t alignment) : room_(room), alignment_(alignment) {}
+
+  Datum AddWhole(Bytes value) {
+    const Datum datum = Start(alignment_);
+    Append(value);
+    return datum;
   }
+
+  Datum AddVarlena(Bytes contents, size_t blanks) {
+    const size_t size = contents.size() + blanks;
+    const Datum datum = Start(size < kMaxShortVarlena ? 1 : alignment_);
+    if (size < kMaxShortVarlena) {
+      room_[used_++] = ShortHeader(size + 1);
+    } else {
+      Store(room_ + used_, static_cast<uint32_t>((size + 4) << 2));
+      used_ += 4;
+    }
+    Append(contents);
+    if (blanks > 0) std::memset(room_ + used_, ' ', blanks);
+    used_ += blanks;
+    return datum;
+  }
+
+ private:
+  Datum Start(size_t alignment) {
+    used_ = AlignUp(used_, alignment);
+    return AddressDatum(room_ + used_);
+  }
+
+  void Append(Bytes bytes) {
+    CopyWithSlack(room_ + used_, bytes.data(), bytes.size());
+    used_ += bytes.size();
+  }
+
+  uint8_t* room_;
+  size_t alignment_;
+  size_t used_ = 0;
+};
+
+Datum RestoreMixed(const AvqColumnType& type, Bytes string, ValueWriter& writer) {
+  if (IsWholeValue(type, string))
+    return type.by_value ? LoadSigned(string.data(), string.size()) : writer.AddWhole(string);
+  CheckIntact(type.length == AVQ_LENGTH_VARLENA, "a value does not have its stated length");
+  return writer.AddVarlena(string, 0);
 }
 
-void RestoreVarlenas(size_t alignment, Framing framing, const StringVector& strings, Extent wanted,
-                     uint8_t* room, Datum* out) {
-  size_t used = 0;
-  for (uint32_t i = wanted.begin; i < wanted.end; ++i) {
-    const Bytes string = strings[i];
-    const size_t blanks = BlanksAfter(framing, string);
-    const size_t size = string.size() + blanks;
-    if (size < kMaxShortVarlena) {
-      *out++ = AddressDatum(room + used);
-      room[used++] = ShortHeader(size + 1);
-    } else {
-      used = AlignUp(used, alignment);
-      *out++ = AddressDatum(room + used);
-      Store(room + used, static_cast<uint32_t>((size + 4) << 2));
-      used += 4;
-    }
-    CopyWithSlack(room + used, string.data(), string.size());
-    if (blanks > 0) std::memset(room + used + string.size(), ' ', blanks);
-    used += size;
+// A few compressed or toasted values should not leave all the others with their headers.
+void StripWhereUnambiguous(const AvqColumnType& type, std::span<Bytes> values) {
+  for (Bytes& value : values) {
+    if (HasUsualHeader(value) && !IsWholeValue(type, VarlenaContents(value)))
+      value = VarlenaContents(value);
   }
 }
 
 }  // namespace
 
 Framing StripValues(const AvqColumnType& type, std::span<Bytes> values) {
-  if (type.length != AVQ_LENGTH_VARLENA || values.empty() ||
-      !std::all_of(values.begin(), values.end(), HasUsualHeader)) {
+  if (type.length != AVQ_LENGTH_VARLENA || values.empty()) return {};
+  if (!std::all_of(values.begin(), values.end(), HasUsualHeader)) {
+    StripWhereUnambiguous(type, values);
     return {};
   }
   for (Bytes& value : values) value = VarlenaContents(value);
@@ -90,11 +113,11 @@ size_t RestoreValues(const AvqColumnType& type, Framing framing, const StringVec
     for (uint32_t i = wanted.begin; i < wanted.end; ++i) size += BlanksAfter(framing, strings[i]);
   }
   CheckIntact(size <= max_size, "values are larger than their block states");
-  uint8_t* room = buffer.Reserve(size + wanted.size() * kHeaderAndAlignment);
-  if (framing.kind == Framing::kVerbatim) {
-    RestoreVerbatim(type, strings, wanted, room, out);
-  } else {
-    RestoreVarlenas(type.alignment, framing, strings, wanted, room, out);
+  ValueWriter writer(buffer.Reserve(size + wanted.size() * kHeaderAndAlignment), type.alignment);
+  for (uint32_t i = wanted.begin; i < wanted.end; ++i) {
+    *out++ = framing.kind == Framing::kMixed
+                 ? RestoreMixed(type, strings[i], writer)
+                 : writer.AddVarlena(strings[i], BlanksAfter(framing, strings[i]));
   }
   return size;
 }

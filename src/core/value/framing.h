@@ -9,13 +9,13 @@ namespace avq {
 
 struct Framing {
   enum Kind : uint8_t {
-    kVerbatim = 0,     // a string is all of a value's bytes
+    kMixed = 0,        // a string is all of a value's bytes, or else a varlena's contents
     kContents = 1,     // a string is a varlena's contents
     kPaddedBytes = 2,  // the same without trailing blanks, which fill `width` bytes
     kPaddedUtf8 = 3,   // the same, where they fill `width` characters
   };
 
-  Kind kind = kVerbatim;
+  Kind kind = kMixed;
   uint32_t width = 0;
 };
 
