@@ -15,7 +15,6 @@ class SegmentWriter {
   ByteWriter& header() { return header_; }
   ByteWriter& chunk() { return chunks_; }
   void EndChunk() { ends_.push_back(static_cast<uint32_t>(chunks_.size())); }
-  size_t body_size() const { return header_.size() + chunks_.size(); }
 
   // The two may be the same writer.
   void WriteTo(ByteWriter& directory, ByteWriter& bodies) const {

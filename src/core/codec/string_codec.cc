@@ -15,20 +15,11 @@ const StringCodec& FindStringCodec(CodecId id) {
 
 // The leading strings of up to two vectors, or the whole of a sequence of one short vector.
 std::vector<Strings> SampleOf(StringVectors vectors) {
-  constexpr size_t kBytesPerVector = size_t{64} * 1024;
   const size_t wanted = std::min<size_t>(vectors.size(), vectors.size() < 16 ? 1 : 2);
   std::vector<Strings> sample;
   for (size_t i = 0; i < wanted; ++i) {
-    // The largest vector of each part, since others may be all but empty.
-    const StringVectors part =
-        vectors.subspan(i * (vectors.size() / wanted), vectors.size() / wanted);
-    const Strings strings = *std::max_element(
-        part.begin(), part.end(), [](Strings a, Strings b) { return a.size() < b.size(); });
-    size_t count = 0;
-    for (size_t size = 0; count < strings.size() && size < kBytesPerVector; ++count) {
-      size += strings[count].size();
-    }
-    sample.push_back(strings.first(count));
+    sample.push_back(
+        LeadingStrings(vectors.subspan(i * (vectors.size() / wanted), vectors.size() / wanted)));
   }
   return sample;
 }
@@ -108,6 +99,15 @@ size_t TotalSize(StringVectors vectors) {
   size_t size = 0;
   for (const Strings strings : vectors) size += TotalSize(strings);
   return size;
+}
+
+Strings LeadingStrings(StringVectors vectors) {
+  constexpr size_t kBytes = size_t{64} * 1024;
+  const Strings strings = *std::ranges::max_element(vectors, {}, &Strings::size);
+  size_t count = 0;
+  for (size_t size = 0; count < strings.size() && size < kBytes; ++count)
+    size += strings[count].size();
+  return strings.first(count);
 }
 
 std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride) {

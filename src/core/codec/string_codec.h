@@ -74,6 +74,8 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
 void WriteLengths(Strings strings, ByteWriter& out);
 size_t TotalSize(Strings strings);
 size_t TotalSize(StringVectors vectors);
+// A sample from the longest vector, since others may be all but empty. There must be one.
+Strings LeadingStrings(StringVectors vectors);
 // A sample for training.
 std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride);
 

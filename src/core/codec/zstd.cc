@@ -21,10 +21,9 @@ constexpr uint32_t kNoTerminator = 256;
 enum TableWord { kTerminatorWord, kHistorySizeWord, kFirstHistoryWord };
 
 uint32_t ChooseTerminator(StringVectors vectors) {
-  constexpr size_t kSampleBytes = size_t{64} * 1024;
   constexpr size_t kMinLengthBits = 3;
-  std::vector<Bytes> sample = EveryNth(vectors, 0, TotalSize(vectors) / kSampleBytes + 1);
-  sample.resize(std::min<size_t>(sample.size(), kVectorSize));
+  if (vectors.empty()) return kNoTerminator;
+  const Strings sample = LeadingStrings(vectors);
   ByteWriter lengths;
   WriteLengths(sample, lengths);
   if (8 * lengths.size() <= kMinLengthBits * sample.size()) return kNoTerminator;
