@@ -28,10 +28,10 @@ typedef struct Part {
 } Part;
 
 /* Adds up a relation's partitions, from a few of them if they are many. */
-typedef struct Survey {
+typedef struct Tally {
   pg_prng_state random;
   TupleDesc columns;
-  SizeEstimate (*estimate)(struct Survey* survey, Relation part, double scale);
+  SizeEstimate (*estimate)(struct Tally* tally, Relation part, double scale);
 
   int sampled_count;
   double all_pages;
@@ -39,44 +39,44 @@ typedef struct Survey {
   SizeEstimate total;
   double* column_bytes;
   double* column_toast;
-} Survey;
+} Tally;
 
-static SizeEstimate estimate_table(Survey* survey, Relation part, double scale) {
+static SizeEstimate estimate_table(Tally* tally, Relation part, double scale) {
   TableEstimate table =
-      table_estimate(part, &survey->random, survey->sampled_count, survey->all_pages);
-  AttrNumber* numbers = subject_column_numbers(part, survey->columns);
+      table_estimate(part, &tally->random, tally->sampled_count, tally->all_pages);
+  AttrNumber* numbers = subject_column_numbers(part, tally->columns);
 
-  for (int i = 0; i < survey->columns->natts; i++) {
-    survey->column_bytes[i] += scale * table.coded_bytes[numbers[i] - 1];
-    survey->column_toast[i] += scale * table.toast_bytes[numbers[i] - 1];
+  for (int i = 0; i < tally->columns->natts; i++) {
+    tally->column_bytes[i] += scale * table.coded_bytes[numbers[i] - 1];
+    tally->column_toast[i] += scale * table.toast_bytes[numbers[i] - 1];
   }
   return table.size;
 }
 
-static SizeEstimate estimate_btree(Survey* survey, Relation part, double scale) {
-  return btree_estimate(part, &survey->random);
+static SizeEstimate estimate_btree(Tally* tally, Relation part, double scale) {
+  return btree_estimate(part, &tally->random);
 }
 
-static SizeEstimate estimate_keys(Survey* survey, Relation part, double scale) {
-  return key_estimate(part, survey->columns, &survey->random);
+static SizeEstimate estimate_keys(Tally* tally, Relation part, double scale) {
+  return key_estimate(part, tally->columns, &tally->random);
 }
 
-static void add_part(Survey* survey, Oid id, double scale) {
+static void add_part(Tally* tally, Oid id, double scale) {
   Relation part = subject_open_part(id);
 
   if (part == NULL) return;
 
-  SizeEstimate size = survey->estimate(survey, part, scale);
+  SizeEstimate size = tally->estimate(tally, part, scale);
   double unsampled = UNSAMPLED_DEVIATION * (scale - 1) * size.coded;
   subject_close(part);
-  survey->total.plain += scale * size.plain;
-  survey->total.coded += scale * size.coded;
-  survey->total.sampled_rows += size.sampled_rows;
+  tally->total.plain += scale * size.plain;
+  tally->total.coded += scale * size.coded;
+  tally->total.sampled_rows += size.sampled_rows;
   /* Partitions are alike, so their errors do not cancel. */
-  survey->total.deviation += hypot(scale * size.deviation, unsampled / sqrt(survey->sampled_count));
+  tally->total.deviation += hypot(scale * size.deviation, unsampled / sqrt(tally->sampled_count));
 }
 
-static int measure_parts(Survey* survey, List* ids, Part* parts) {
+static int measure_parts(Tally* tally, List* ids, Part* parts) {
   int count = 0;
   ListCell* cell;
 
@@ -87,9 +87,9 @@ static int measure_parts(Survey* survey, List* ids, Part* parts) {
     /* Even an empty one takes some room. */
     double pages =
         1.0 + (part->rd_index != NULL ? RelationGetNumberOfBlocks(part) : page_sample_extent(part));
-    survey->current_bytes +=
+    tally->current_bytes +=
         (double)DatumGetInt64(DirectFunctionCall1(pg_table_size, lfirst_oid(cell)));
-    survey->all_pages += pages;
+    tally->all_pages += pages;
     parts[count++] = (Part){lfirst_oid(cell), pages};
     subject_close(part);
   }
@@ -97,36 +97,36 @@ static int measure_parts(Survey* survey, List* ids, Part* parts) {
 }
 
 /* Larger parts are likelier to be picked, and stand for fewer others. */
-static void run_survey(Survey* survey, Relation rel) {
+static void add_up_parts(Tally* tally, Relation rel) {
   List* ids = subject_parts(rel);
   Part* parts = palloc(list_length(ids) * sizeof(Part));
-  int count = measure_parts(survey, ids, parts);
-  double stride = survey->all_pages / MAX_SAMPLED_PARTS;
-  double passed = count > MAX_SAMPLED_PARTS ? stride * pg_prng_double(&survey->random) : 0;
+  int count = measure_parts(tally, ids, parts);
+  double stride = tally->all_pages / MAX_SAMPLED_PARTS;
+  double passed = count > MAX_SAMPLED_PARTS ? stride * pg_prng_double(&tally->random) : 0;
 
-  survey->sampled_count = Min(count, MAX_SAMPLED_PARTS);
+  tally->sampled_count = Min(count, MAX_SAMPLED_PARTS);
   for (const Part* part = parts; part < parts + count; part++) {
     double picks = floor((passed + part->pages) / stride) - floor(passed / stride);
 
     if (count <= MAX_SAMPLED_PARTS)
-      add_part(survey, part->id, 1);
+      add_part(tally, part->id, 1);
     else if (picks > 0)
-      add_part(survey, part->id, picks * stride / part->pages);
+      add_part(tally, part->id, picks * stride / part->pages);
     passed += part->pages;
   }
   subject_close(rel);
 }
 
-static Survey survey_table_or_btree(FunctionCallInfo fcinfo, SubjectKinds kinds) {
+static Tally tally_table_or_btree(FunctionCallInfo fcinfo, SubjectKinds kinds) {
   Relation rel = subject_open(fcinfo, kinds);
-  Survey survey = {.random = subject_random(fcinfo, 1),
-                   .columns = subject_columns(rel, fcinfo, NO_ARGUMENT),
-                   .estimate = rel->rd_index != NULL ? estimate_btree : estimate_table};
+  Tally tally = {.random = subject_random(fcinfo, 1),
+                 .columns = subject_columns(rel, fcinfo, NO_ARGUMENT),
+                 .estimate = rel->rd_index != NULL ? estimate_btree : estimate_table};
 
-  survey.column_bytes = palloc0(survey.columns->natts * sizeof(double));
-  survey.column_toast = palloc0(survey.columns->natts * sizeof(double));
-  run_survey(&survey, rel);
-  return survey;
+  tally.column_bytes = palloc0(tally.columns->natts * sizeof(double));
+  tally.column_toast = palloc0(tally.columns->natts * sizeof(double));
+  add_up_parts(&tally, rel);
+  return tally;
 }
 
 static Datum whole(double number) { return Int64GetDatum((int64)rint(Max(number, 0))); }
@@ -136,9 +136,9 @@ static double margin_of(const SizeEstimate* size) {
   return size->coded > 0 ? INTERVAL_DEVIATIONS * size->deviation + BLCKSZ : 0;
 }
 
-static Datum size_row(FunctionCallInfo fcinfo, const Survey* survey, bool with_current) {
-  const SizeEstimate* size = &survey->total;
-  Datum values[] = {whole(survey->current_bytes),
+static Datum size_row(FunctionCallInfo fcinfo, const Tally* tally, bool with_current) {
+  const SizeEstimate* size = &tally->total;
+  Datum values[] = {whole(tally->current_bytes),
                     whole(size->plain),
                     whole(size->coded),
                     whole(size->coded - margin_of(size)),
@@ -153,23 +153,23 @@ static Datum size_row(FunctionCallInfo fcinfo, const Survey* survey, bool with_c
 PG_FUNCTION_INFO_V1(avq_estimate);
 
 Datum avq_estimate(PG_FUNCTION_ARGS) {
-  Survey survey = survey_table_or_btree(fcinfo, TABLES_AND_BTREES);
+  Tally tally = tally_table_or_btree(fcinfo, TABLES_AND_BTREES);
 
-  return size_row(fcinfo, &survey, true);
+  return size_row(fcinfo, &tally, true);
 }
 
 PG_FUNCTION_INFO_V1(avq_estimate_columns);
 
 Datum avq_estimate_columns(PG_FUNCTION_ARGS) {
-  Survey survey = survey_table_or_btree(fcinfo, TABLES_ONLY);
+  Tally tally = tally_table_or_btree(fcinfo, TABLES_ONLY);
   ReturnSetInfo* result = (ReturnSetInfo*)fcinfo->resultinfo;
 
   InitMaterializedSRF(fcinfo, 0);
-  for (int i = 0; i < survey.columns->natts; i++) {
-    double bytes = survey.column_bytes[i] + survey.column_toast[i];
-    Datum values[] = {NameGetDatum(&TupleDescAttr(survey.columns, i)->attname), whole(bytes),
-                      whole(survey.column_toast[i]),
-                      Float8GetDatum(bytes / Max(survey.total.coded, 1))};
+  for (int i = 0; i < tally.columns->natts; i++) {
+    double bytes = tally.column_bytes[i] + tally.column_toast[i];
+    Datum values[] = {NameGetDatum(&TupleDescAttr(tally.columns, i)->attname), whole(bytes),
+                      whole(tally.column_toast[i]),
+                      Float8GetDatum(bytes / Max(tally.total.coded, 1))};
     bool nulls[lengthof(values)] = {false};
 
     tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
@@ -185,10 +185,10 @@ Datum avq_estimate_index(PG_FUNCTION_ARGS) {
   if (PG_ARGISNULL(1))
     ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("columns must not be NULL"));
 
-  Survey survey = {.random = subject_random(fcinfo, 2),
-                   .columns = subject_columns(rel, fcinfo, 1),
-                   .estimate = estimate_keys};
-  key_sample_check_columns(survey.columns);
-  run_survey(&survey, rel);
-  return size_row(fcinfo, &survey, false);
+  Tally tally = {.random = subject_random(fcinfo, 2),
+                 .columns = subject_columns(rel, fcinfo, 1),
+                 .estimate = estimate_keys};
+  key_sample_check_columns(tally.columns);
+  add_up_parts(&tally, rel);
+  return size_row(fcinfo, &tally, false);
 }

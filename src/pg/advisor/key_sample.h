@@ -1,5 +1,4 @@
-/* The entries that an index would have for some runs of a table's pages, sorted and grouped by key.
- */
+/* The index entries of some runs of a table's pages, sorted and grouped by key. */
 #ifndef AVQ_KEY_SAMPLE_H
 #define AVQ_KEY_SAMPLE_H
 

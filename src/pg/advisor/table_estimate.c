@@ -239,8 +239,7 @@ static void take_census(Estimator* estimator) {
   }
 }
 
-/* TOAST stays as it is. Its present size is better known than any sample's, unless it is bloated.
- */
+/* TOAST stays as it is. Unless it is bloated, its present size beats any sample's. */
 static double toast_bytes(Estimator* estimator) {
   Oid toast = estimator->sample.rel->rd_rel->reltoastrelid;
   double live = estimator->total.toast_bytes;

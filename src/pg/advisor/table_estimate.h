@@ -17,8 +17,7 @@ typedef struct TableEstimate {
   double* spreads;
 } TableEstimate;
 
-/* The table is one of `sampled_count` that stand for `all_pages`, and gets its share of the effort.
- */
+/* The table is one of `sampled_count` that stand for `all_pages` and share the effort. */
 TableEstimate table_estimate(Relation rel, pg_prng_state* random, int sampled_count,
                              double all_pages);
 

@@ -89,8 +89,7 @@ typedef struct Outcome {
   List* considered;
 } Outcome;
 
-/* Plans do not point to their paths, so this finds the scan of the same kind and the nearest size.
- */
+/* Plans do not point to their paths, so this finds a scan of the same kind and nearest size. */
 static double pages_of_scan(const Outcome* outcome, const Plan* scan, Oid table, double loops) {
   const ConsideredScan* best = NULL;
   double best_distance = INFINITY;

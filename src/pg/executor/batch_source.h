@@ -44,9 +44,9 @@ typedef struct BatchSource {
   bool repeats_claims;
   int repeated;
 
+  /* Private. */
   bool has_started;
-  /* Private, and allocated only while a scan is under way. */
-  struct Position* position;
+  struct Position* position; /* allocated only while a scan is under way */
 } BatchSource;
 
 /* Before any read. */

@@ -134,8 +134,7 @@ void dimension_forget(Dimension* dimension) {
   unload(dimension);
 }
 
-/* Evaluates the keys in the batch's context. Returns false if one is NULL, and so matches nothing.
- */
+/* Uses the batch's context. Returns false if a key is NULL, and so matches nothing. */
 static bool keys_of(Dimension* dimension, TupleTableSlot* row, Datum* keys) {
   Batch* batch = dimension->batch;
   int count = row->tts_tupleDescriptor->natts;

@@ -114,8 +114,7 @@ static bool search_codes(TopFilter* top, NullableDatum* bound) {
   return code_search(top->codes, top->batch, top->condition->column, &top->comparison, NULL);
 }
 
-/* A set from an earlier bound only lets more rows through, so it is kept until those outweigh a
- * search. */
+/* An earlier bound's set only lets more rows through, so it stays until they outweigh a search. */
 static bool has_codes(TopFilter* top) {
   NullableDatum* bound = bound_of(top);
 

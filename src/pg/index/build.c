@@ -14,6 +14,7 @@
 #include "pg/index/build.h"
 #include "pg/index/index_handler.h"
 #include "pg/index/leaf_packer.h"
+#include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
 enum { PHASE_SCAN = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE + 1, PHASE_SORT, PHASE_WRITE };

@@ -20,8 +20,7 @@ static double entry_count(const TreePage* leaf) {
   return count;
 }
 
-/* A concurrent build collects TIDs through the callback, so a clean leaf shows each exactly once.
- */
+/* A concurrent build collects TIDs through the callback, so a clean leaf shows each just once. */
 static bool has_dead_entries(const TreePage* leaf, const Removal* removal) {
   for (int index = 0; index < item_count(leaf->page); index++) {
     AvqEntries tids = leaf_run(leaf, index, 0);

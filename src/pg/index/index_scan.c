@@ -120,8 +120,7 @@ static MemoryContext switch_to_next_slice(TreeScan* scan) {
   return MemoryContextSwitchTo(*context);
 }
 
-/* A snapshot alone does not protect a reader that trusts the visibility map, or that is not MVCC.
- */
+/* A snapshot alone does not protect a reader that trusts the visibility map, or is not MVCC. */
 static bool needs_pin(IndexScanDesc base) {
   return base->xs_want_itup || !IsMVCCSnapshot(base->xs_snapshot);
 }

@@ -3,6 +3,7 @@
 #include "utils/memutils.h"
 
 #include "pg/index/leaf_packer.h"
+#include "pg/index/tree_image.h"
 
 enum { CAPACITY = 2 * AVQ_MAX_RUN_ENTRIES };
 

@@ -4,6 +4,7 @@
 
 #include "pg/core_call.h"
 #include "pg/index/leaf_write.h"
+#include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
 enum {

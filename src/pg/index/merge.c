@@ -5,6 +5,7 @@
 
 #include "pg/index/descent.h"
 #include "pg/index/merge.h"
+#include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 #include "pg/index/unique.h"
 #include "pg/storage/crash_point.h"

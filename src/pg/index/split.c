@@ -5,6 +5,7 @@
 
 #include "pg/index/leaf_write.h"
 #include "pg/index/split.h"
+#include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 #include "pg/storage/crash_point.h"
 
@@ -68,8 +69,7 @@ static void halve_between_runs(const TreePage* leaf, int cut, Halves* halves) {
   separate_before(leaf, first, halves);
 }
 
-/* Coding it again could make it larger, so the run keeps its body, and fewer of its entries count.
- */
+/* Coding it again could make it larger, so the run keeps its body, and fewer entries count. */
 static void add_shortened_run(Page image, const TreePage* leaf, uint32 count) {
   const TreeItem* run = tree_item(leaf, 0);
   Size rest = ITEM_HEADER_SIZE + IndexTupleSize(&run->tuple);

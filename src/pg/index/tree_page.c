@@ -4,9 +4,6 @@
 
 #include "pg/index/tree_page.h"
 
-/* Its last two bytes tell it from the special spaces of the server's own index methods. */
-#define TREE_MAGIC 0xFF9AA7B1
-
 uint32 tree_checksum(const void* bytes, Size size) {
   pg_crc32c crc;
 
@@ -16,14 +13,14 @@ uint32 tree_checksum(const void* bytes, Size size) {
   return crc;
 }
 
-static uint32 trailer_checksum(Page page) {
+uint32 trailer_checksum(Page page) {
   TreeTrailer covered = *trailer_of(page);
 
   covered.checksum = (uint32)((PageHeader)page)->pd_lower << 16 | ((PageHeader)page)->pd_upper;
   return tree_checksum(&covered, sizeof(covered));
 }
 
-static uint32 item_checksum(const TreeItem* item) {
+uint32 item_checksum(const TreeItem* item) {
   return tree_checksum(&item->number, sizeof(item->number) + IndexTupleSize(&item->tuple));
 }
 
@@ -94,57 +91,3 @@ int tree_page_search(const TreePage* at, int first, int end, const Probe* probe,
   }
   return first;
 }
-
-void image_init(Page image, int level) {
-  PageInit(image, BLCKSZ, sizeof(TreeTrailer));
-  *trailer_of(image) =
-      (TreeTrailer){.level = level, .format_version = INDEX_FORMAT_VERSION, .magic = TREE_MAGIC};
-}
-
-/* Unlike PageAddItem, this raises no error, so it can be used in a critical section. */
-static TreeItem* make_room(Page image, int index, Size size) {
-  PageHeader header = (PageHeader)image;
-  ItemId place = PageGetItemId(image, index + 1);
-
-  if (MAXALIGN(size) + sizeof(ItemIdData) > PageGetExactFreeSpace(image)) return NULL;
-  memmove(place + 1, place, (item_count(image) - index) * sizeof(ItemIdData));
-  header->pd_lower += sizeof(ItemIdData);
-  header->pd_upper -= MAXALIGN(size);
-  ItemIdSetNormal(place, header->pd_upper, size);
-  return (TreeItem*)(image + header->pd_upper);
-}
-
-bool image_insert(Page image, int index, uint32 number, const IndexTupleData* tuple,
-                  const void* rest, Size rest_size) {
-  Size rest_offset = ITEM_HEADER_SIZE + IndexTupleSize(tuple);
-  TreeItem* item = make_room(image, index, rest_offset + rest_size);
-
-  if (item == NULL) return false;
-  item->number = number;
-  memcpy((char*)item + ITEM_HEADER_SIZE, tuple, IndexTupleSize(tuple));
-  if (rest_size > 0) memcpy((char*)item + rest_offset, rest, rest_size);
-  item->checksum = item_checksum(item);
-  return true;
-}
-
-bool image_add_tuple(Page image, uint32 number, const IndexTupleData* tuple) {
-  static const IndexTupleData no_tuple = {.t_info = sizeof(IndexTupleData)};
-  bool is_first_child = trailer_of(image)->level > 0 && item_count(image) == 0;
-
-  return image_insert(image, item_count(image), number, is_first_child ? &no_tuple : tuple, NULL,
-                      0);
-}
-
-bool image_add_items(Page image, const TreePage* from, int first, int end) {
-  for (int index = first; index < end; index++) {
-    const TreeItem* item = tree_item(from, index);
-    Size size = tree_item_size(from->page, index);
-    TreeItem* copy = make_room(image, item_count(image), size);
-
-    if (copy == NULL) return false;
-    memcpy(copy, item, size);
-  }
-  return true;
-}
-
-void image_seal(Page image) { trailer_of(image)->checksum = trailer_checksum(image); }

@@ -17,6 +17,9 @@
 /* The root never moves, and is never a leaf. */
 enum { ROOT_PAGE = 0, INDEX_FORMAT_VERSION = 1, FREE_LEVEL = 0xFFFF };
 
+/* Its last two bytes tell it from the special spaces of the server's own index methods. */
+#define TREE_MAGIC 0xFF9AA7B1
+
 typedef struct TreeTrailer {
   uint32 checksum; /* of the rest, and of the page's bounds of free space */
   uint16 level;    /* 0 for a leaf */
@@ -56,6 +59,8 @@ static inline Size space_for_tuple(const IndexTupleData* tuple) {
 }
 
 uint32 tree_checksum(const void* bytes, Size size);
+uint32 trailer_checksum(Page page);
+uint32 item_checksum(const TreeItem* item);
 
 /* These say what is wrong, or give NULL. */
 const char* tree_page_problem(Page page);
@@ -79,16 +84,5 @@ static inline Size tree_item_size(Page page, int index) {
 
 /* The first item in [first, end) that is after the probe, or with `or_at`, not before it. */
 int tree_page_search(const TreePage* at, int first, int end, const Probe* probe, bool or_at);
-
-/* ---- Making pages in private memory ---- */
-
-void image_init(Page image, int level);
-/* These return false if there is no room. */
-bool image_insert(Page image, int index, uint32 number, const IndexTupleData* tuple,
-                  const void* rest, Size rest_size);
-bool image_add_tuple(Page image, uint32 number, const IndexTupleData* tuple);
-bool image_add_items(Page image, const TreePage* from, int first, int end);
-/* Call when it is complete. */
-void image_seal(Page image);
 
 #endif

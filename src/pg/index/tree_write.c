@@ -6,6 +6,7 @@
 #include "storage/indexfsm.h"
 #include "storage/lmgr.h"
 
+#include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
 void tree_write(const PageChange* changes, int count) {

@@ -8,6 +8,7 @@
 
 #include "pg/core_call.h"
 #include "pg/inspect/index_inspect.h"
+#include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/page_set.h"

@@ -16,17 +16,13 @@ typedef struct ScanCost {
 ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                       PathTarget* target);
 
-/* Corrects the cost of an index or bitmap path, which the server has worked out as for a heap. */
-void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
-                         Path* path);
-
-/* The table's pages in all, and those that an index or bitmap path reads. A heap has no profile. */
+/* The table's pages in all. A heap has no profile. */
 double pages_of_table(RelOptInfo* rel, const TableProfile* profile);
-double pages_of_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
-                        Path* path);
 
 /* Of its values with their places, from -1 to 1; 0 if it is not known. */
 double column_correlation(PlannerInfo* root, RelOptInfo* rel, int column);
+/* How far the column's order is the table's, from 0 to 1. */
+double orderliness(PlannerInfo* root, RelOptInfo* rel, int column);
 
 /* The share of the work that each process does. */
 double parallel_share(int workers);

@@ -7,8 +7,7 @@
 void index_estimate_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup,
                          Cost* total, Selectivity* selectivity, double* correlation, double* pages);
 
-/* Lets the planner match `WHERE flag` to the boolean columns of the relation's avq_btree indexes.
- */
+/* Lets the planner match `WHERE flag` to the boolean columns of avq_btree indexes. */
 void index_reveal_booleans(RelOptInfo* rel);
 
 #endif

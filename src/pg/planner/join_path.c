@@ -21,8 +21,7 @@
 enum { LOOKUP_CODES = 6, PROBE_TUPLES = 4, BUILD_TUPLES = 6 };
 enum { BYTES_PER_PROBED_KEY = 128 };
 
-/* A table and the dimensions joined to it so far. The cheapest is kept in the join's fdw_private.
- */
+/* A table and the dimensions joined to it so far. The join's fdw_private keeps the cheapest. */
 typedef struct Star {
   const char* tag;
   RelOptInfo* table;

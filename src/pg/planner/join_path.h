@@ -10,8 +10,7 @@ void join_paths_add(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer, Re
 /* The avq table that the relation's best AvqJoin scans, or NULL if it has none. */
 RelOptInfo* join_path_scanned_table(RelOptInfo* joined);
 
-/* That join, for a parent that takes batches. With workers, a partial path, or NULL if none is
- * safe. */
+/* That join, for a parent that takes batches. With workers, a partial path, or NULL if unsafe. */
 Path* join_path_for_batches(PlannerInfo* root, RelOptInfo* joined, PathTarget* target, int workers);
 
 #endif

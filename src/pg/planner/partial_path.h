@@ -1,5 +1,4 @@
-/* Paths that give partial aggregate states for a table, for its join, or for all tables under a
- * parent. */
+/* Paths that give partial aggregate states for a table, its join, or a parent's tables. */
 #ifndef AVQ_PARTIAL_PATH_H
 #define AVQ_PARTIAL_PATH_H
 
@@ -17,6 +16,7 @@ bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel);
 /* NULL unless AvqAggregate can do at least some of the work. */
 Path* partial_path_create(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request);
 
+/* The number of groups to plan for. */
 double partial_path_groups(PlannerInfo* root, List* keys, double rows);
 
 #endif

@@ -5,6 +5,7 @@
 #include "parser/parsetree.h"
 
 #include "pg/planner/cost.h"
+#include "pg/planner/fetch_cost.h"
 #include "pg/planner/pretence.h"
 
 static Pretence* current = NULL;

@@ -9,6 +9,7 @@
 #include "parser/parsetree.h"
 
 #include "pg/executor/scan_node.h"
+#include "pg/planner/fetch_cost.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/condition.h"
 #include "pg/query/expression.h"

@@ -39,8 +39,7 @@ static Extreme extreme_by(Oid sort_operator) {
   return strategy == BTLessStrategyNumber ? EXTREME_MIN : EXTREME_MAX;
 }
 
-/* Such as min, max, bit_or and the sum of intervals: the state is the first value, then f(state,
- * value). */
+/* Such as min, bit_or and sum(interval): the state is the first value, then f(state, value). */
 static bool is_fold(HeapTuple row) {
   Form_pg_aggregate aggregate = (Form_pg_aggregate)GETSTRUCT(row);
 

@@ -1,5 +1,4 @@
-/* Which aggregates can be computed on codes, and in what form the server takes their partial
- * states. */
+/* Which aggregates can be computed on codes, and the forms of their partial states. */
 #ifndef AVQ_AGGREGATE_KIND_H
 #define AVQ_AGGREGATE_KIND_H
 

@@ -29,10 +29,4 @@ void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logica
 /* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
 void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);
 void block_hold_release(BlockHold** hold);
-AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc);
-
-/* Builds a loaded row as its heap page had it, but with the origin's visibility and no t_ctid. */
-HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
-                                const BlockOrigin* origin);
-
 #endif

@@ -1,5 +1,4 @@
-/* Opens a packed logical page for reading, and tells a block that has gone from one that is
- * damaged. */
+/* Opens a packed logical page for reading, and tells a block that has gone from a damaged one. */
 #ifndef AVQ_PACKED_PAGE_H
 #define AVQ_PACKED_PAGE_H
 

@@ -25,8 +25,7 @@ void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
   *page_stamp(page) = (PageStamp){.kind = kind, .position = position, .owner = owner};
 }
 
-/* ISA-L's CRC-32C is several times faster than the server's on a page, though not on a few bytes.
- */
+/* ISA-L's CRC-32C is several times faster than the server's on a page, but not on a few bytes. */
 static uint32 checksum_extend(uint32 before, const char* bytes, Size size) {
   return ~crc32_iscsi((unsigned char*)bytes, (int)size, ~before);
 }

@@ -3,6 +3,7 @@
 #include "access/visibilitymap.h"
 #include "miscadmin.h"
 
+#include "pg/storage/block_rows.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"

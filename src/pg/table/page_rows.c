@@ -2,6 +2,7 @@
 
 #include "miscadmin.h"
 
+#include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/table/page_rows.h"
 #include "pg/table/row_search.h"

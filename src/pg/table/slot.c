@@ -4,6 +4,7 @@
 #include "port/pg_bitutils.h"
 
 #include "pg/core_call.h"
+#include "pg/storage/block_rows.h"
 #include "pg/table/slot.h"
 
 typedef struct RowSlot {

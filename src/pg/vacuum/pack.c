@@ -3,6 +3,7 @@
 #include "commands/vacuum.h"
 #include "storage/freespace.h"
 
+#include "pg/storage/block_rows.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/numbering.h"

@@ -1,0 +1,44 @@
+#include "postgres.h"
+
+#include "access/transam.h"
+#include "miscadmin.h"
+#include "storage/procarray.h"
+
+#include "pg/inspect/table_walk.h"
+#include "pg/storage/packed_page.h"
+#include "pg/storage/page_set.h"
+
+static bool load_was_aborted(const BlockOrigin* origin) {
+  TransactionId xid = HeapTupleHeaderGetXmin(&origin->header);
+
+  return !HeapTupleHeaderXminCommitted(&origin->header) && TransactionIdIsNormal(xid) &&
+         !TransactionIdIsInProgress(xid) && !TransactionIdDidCommit(xid);
+}
+
+void walk_table(Relation rel, StorageTotals* totals, BlockVisitor visit, void* context) {
+  BlockNumber end = meta_counts(rel).logical_end;
+  MapReader reader;
+  PageSet heads_seen;
+
+  page_set_init(&heads_seen);
+  map_reader_start(&reader, rel, MAP_FORWARD);
+  for (BlockNumber logical = 0; logical < end; logical++) {
+    MapEntry entry = map_reader_get(&reader, logical);
+    PackedPage packed = {0};
+
+    CHECK_FOR_INTERRUPTS();
+    if (entry == MAP_UNUSED) continue;
+    totals->heap_bytes += BLCKSZ;
+    totals->loose_pages += entry_is_loose(entry);
+    if (entry_is_loose(entry) || !packed_page_read(&packed, rel, logical, LOAD_LAYOUT) ||
+        load_was_aborted(&packed.origin))
+      continue;
+
+    totals->packed_rows += packed.layout.row_count;
+    if (page_set_contains(&heads_seen, packed.block->head_page)) continue;
+    page_set_add(&heads_seen, packed.block->head_page);
+    totals->blocks++;
+    if (visit != NULL) visit(rel, packed.block, context);
+  }
+  pfree(heads_seen.words);
+}

@@ -1,0 +1,43 @@
+#include "postgres.h"
+
+#include "pg/core_call.h"
+#include "pg/storage/block_rows.h"
+
+AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc) {
+  if (!hold->cursor_attached) {
+    block_require_columns(hold->block, desc);
+    if (hold->cursor == NULL) core_check(avq_cursor_create(&hold->cursor));
+    core_check(avq_cursor_attach(hold->cursor, hold->block->coded));
+    hold->cursor_attached = true;
+  }
+  return hold->cursor;
+}
+
+/* Columns that were added after a row was stored must stay absent from it. */
+static HeapTuple form_prefix(TupleDesc desc, int count, Datum* values, bool* nulls) {
+  if (count == desc->natts) return heap_form_tuple(desc, values, nulls);
+
+  TupleDesc prefix = CreateTemplateTupleDesc(count);
+  memcpy(prefix->attrs, desc->attrs, count * sizeof(desc->attrs[0]));
+  HeapTuple tuple = heap_form_tuple(prefix, values, nulls);
+  pfree(prefix);
+  return tuple;
+}
+
+HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
+                                const BlockOrigin* origin) {
+  AvqCursor* cursor = block_hold_cursor(hold, desc);
+  Datum values[MaxTupleAttributeNumber];
+  bool nulls[MaxTupleAttributeNumber];
+  AvqRowHeader stored;
+  uint32 count;
+
+  core_check(avq_cursor_header(cursor, row, &stored));
+  core_check(avq_cursor_read(cursor, row, 0, desc->natts, values, nulls, &count));
+
+  HeapTuple tuple = form_prefix(desc, (int)count, values, nulls);
+  tuple->t_data->t_choice.t_heap = origin->header.t_choice.t_heap;
+  tuple->t_data->t_infomask |= origin->header.t_infomask & HEAP_XACT_MASK;
+  if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
+  return tuple;
+}
