@@ -43,6 +43,12 @@ my %harms = (
     lost_head => { kind => 'head', offset => 0,                     bytes => "\0" x $PAGE_SIZE },
 );
 
+my %REWRITES = (
+    head      => 'CLUSTER avq.head USING head_id_idx',
+    body      => 'VACUUM FULL avq.body',
+    lost_head => 'VACUUM FULL avq.lost_head',
+);
+
 sub damage_tables {
     for my $table (keys %harms) {
         my @loads = map {
@@ -153,6 +159,36 @@ sub test_nothing_is_overwritten {
     return;
 }
 
+sub test_rewrite {
+    my ($table, $name) = @_;
+    my $rewrite = $REWRITES{$table};
+    my $skip    = 'SET avq.skip_damaged_blocks = on;';
+    my $file    = file_of($table);
+
+    like(error_of($node, $rewrite), qr/ERROR:  XX001: /, "$name: $rewrite fails");
+    is(file_of($table), $file, "$name: and keeps the file");
+    like(
+        error_of($node, "$skip $rewrite"),
+        qr/WARNING:  XX001: skipping damaged block $harms{$table}{first_head} /,
+        "$name: it can skip the block"
+    );
+    is(sql($node, "SELECT count(*) FROM avq_check('avq.$table')"),
+        0, "$name: which leaves a sound table");
+    like(
+        sql(
+            $node,
+            "SELECT compare_by('Index Scan', 'SELECT * FROM $table WHERE id BETWEEN 2001 AND 6000')"
+        ),
+        qr/^4000 rows/,
+        "$name: with the other rows"
+    );
+
+    # What is readable of the damaged block is kept too.
+    is(sql($node, "SELECT count(*) FROM (TABLE avq.$table EXCEPT ALL TABLE heap.$table) added"),
+        2000, "$name: and only the new ones besides");
+    return;
+}
+
 for my $with (0, 1) {
     my $mode = $with ? 'checksums' : 'plain';
 
@@ -163,6 +199,9 @@ for my $with (0, 1) {
     test_damaged_map($_, "$mode, $_")   for qw(leaf meta);
     $node->stop;
     test_nothing_is_overwritten($_, "$mode, $_") for sort keys %harms;
+    $node->start;
+    test_rewrite($_, "$mode, $_") for qw(head body lost_head);
+    $node->stop;
 }
 
 done_testing();
