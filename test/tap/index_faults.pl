@@ -75,7 +75,7 @@ is(
 
 like(
     error_of($node, 'INSERT INTO fleeting VALUES (1) ON CONFLICT DO NOTHING'),
-    qr/0A000: ON CONFLICT cannot be used/,
+    qr/0A000: ON CONFLICT needs .* to be a B-tree/,
     "ON CONFLICT is refused in a connection's first statement"
 );
 
