@@ -148,7 +148,9 @@ void ReadDigits(ByteReader& in, int64_t reference, std::span<int64_t> out) {
     return;
   }
   for (uint64_t& number : rest) {
-    offset += number > top - offset ? number - top - 1 : number;
+    // In this form, few steps wait for the last offset.
+    const uint64_t wrapped = offset + (number - top - 1);
+    offset = offset > top - number ? wrapped : offset + number;
     number = lowest + offset * step;
   }
 }

@@ -52,14 +52,21 @@ uint32_t Count(const RowMask& rows) {
 uint64_t Sum(const uint64_t* values, const RowMask& rows) {
   constexpr hn::ScalableTag<uint64_t> kTag;
   constexpr size_t kLanes = hn::MaxLanes(kTag);
+  const auto lane_bits = hn::Shl(hn::Set(kTag, 1), hn::Iota(kTag, 0));
   auto total = hn::Zero(kTag);
   for (const uint64_t word : rows.words) {
     auto part = hn::Zero(kTag);
-#pragma GCC unroll 8
-    for (size_t bit = 0; word != 0 && bit < 64; bit += kLanes) {
-      const uint64_t bits = word >> bit;
-      const auto mask = hn::LoadMaskBits(kTag, reinterpret_cast<const uint8_t*>(&bits));
-      part = hn::Add(part, hn::IfThenElseZero(mask, hn::LoadU(kTag, values + bit)));
+    if (word == UINT64_MAX) {
+#pragma GCC unroll 16
+      for (size_t bit = 0; bit < 64; bit += kLanes)
+        part = hn::Add(part, hn::LoadU(kTag, values + bit));
+    } else if (word != 0) {
+      auto bits = hn::Set(kTag, word);
+#pragma GCC unroll 16
+      for (size_t bit = 0; bit < 64; bit += kLanes, bits = hn::ShiftRight<kLanes>(bits)) {
+        const auto mask = hn::TestBit(bits, lane_bits);
+        part = hn::Add(part, hn::IfThenElseZero(mask, hn::LoadU(kTag, values + bit)));
+      }
     }
     total = hn::Add(total, part);
     values += 64;
@@ -70,6 +77,8 @@ uint64_t Sum(const uint64_t* values, const RowMask& rows) {
 void Widen(Ints codes, uint64_t base, uint64_t step, uint64_t* __restrict out) {
   if (step == 1) {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i];
+  } else if (const auto narrow = static_cast<uint32_t>(step); narrow == step) {
+    for (size_t i = 0; i < codes.size(); ++i) out[i] = base + uint64_t{codes[i]} * narrow;
   } else {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i] * step;
   }

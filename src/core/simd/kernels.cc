@@ -28,7 +28,9 @@ void Digit(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInt
   for (size_t i = 0; i < out.size(); ++i) out[i] = ordinals[i] / weight % radix;
 }
 
+// Every instruction set uses this form: on many processors, gather instructions are slower.
 void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
+#pragma GCC unroll 8
   for (size_t i = 0; i < out.size(); ++i) out[i] = table[indexes[i]];
 }
 

@@ -31,28 +31,68 @@ Register LoadWords(const uint8_t* from) {
   return hn::BitCast(kTag, hn::LoadU(hn::Repartition<uint8_t, Tag>(), from));
 }
 
+// Takes fields that start at `bits` from 16 bytes, with one shuffle. Each must lie in four bytes.
+class NarrowFields {
+ public:
+  explicit NarrowFields(Register bits) : down_(hn::And(bits, hn::Set(kTag, 7))) {
+    const Register first = hn::Mul(hn::ShiftRight<3>(bits), hn::Set(kTag, 0x01010101));
+    sources_ = hn::And(hn::Add(first, hn::Set(kTag, 0x03020100)), hn::Set(kTag, 0x0F0F0F0F));
+  }
+
+  HWY_INLINE Register At(const uint8_t* from) const {
+    const auto bytes = hn::LoadDup128(hn::Repartition<uint8_t, Tag>(), from);
+    return hn::Shr(hn::TableLookupBytes(hn::BitCast(kTag, bytes), sources_), down_);
+  }
+
+ private:
+  Register down_;
+  Register sources_;
+};
+
+// Takes fields of any width from the two words that each may straddle.
+class WideFields {
+ public:
+  explicit WideFields(Register bits)
+      : words_(hn::IndicesFromVec(kTag, hn::ShiftRight<5>(bits))),
+        down_(hn::And(bits, hn::Set(kTag, 31))),
+        up_(hn::Sub(hn::Set(kTag, 31), down_)) {}
+
+  HWY_INLINE Register At(const uint8_t* from) const {
+    const Register low = hn::TableLookupLanes(LoadWords(from), words_);
+    const Register high = hn::TableLookupLanes(LoadWords(from + 4), words_);
+    return hn::Or(hn::Shr(low, down_), hn::Shl(hn::Add(high, high), up_));
+  }
+
+ private:
+  decltype(hn::IndicesFromVec(kTag, Register())) words_;
+  Register down_;
+  Register up_;
+};
+
 // Eight fields end on a byte boundary, so every group of them has the same shuffle and shifts.
-void Unpack(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts out) {
-  constexpr size_t kGroup = std::max<size_t>(kLanes, 8);
-  const size_t whole = out.size() - out.size() % kGroup;
+constexpr size_t kGroup = std::max<size_t>(kLanes, 8);
+
+template <typename Fields>
+void UnpackGroups(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts out) {
   const Register mask = hn::Set(kTag, LowMask(width));
   const Register bases = hn::Set(kTag, base);
-  // Fields under 2 bits never straddle words, and a load from their next word could pass the slack.
-  const size_t next_word = width < 2 ? 0 : 4;
   for (size_t part = 0; part < kGroup; part += kLanes) {
     const size_t first_bit = part * width;
-    const Register bits = hn::Add(hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, width)),
-                                  hn::Set(kTag, static_cast<uint32_t>(first_bit % 8)));
-    const auto words = hn::IndicesFromVec(kTag, hn::ShiftRight<5>(bits));
-    const Register down = hn::And(bits, hn::Set(kTag, 31));
-    const Register up = hn::Sub(hn::Set(kTag, 31), down);
+    const Fields fields(hn::Add(hn::Mul(hn::Iota(kTag, 0), hn::Set(kTag, width)),
+                                hn::Set(kTag, static_cast<uint32_t>(first_bit % 8))));
     const uint8_t* from = packed + first_bit / 8;
-    for (size_t i = part; i < whole; i += kGroup, from += kGroup / 8 * width) {
-      const Register low = hn::TableLookupLanes(LoadWords(from), words);
-      const Register high = hn::TableLookupLanes(LoadWords(from + next_word), words);
-      const Register fields = hn::Or(hn::Shr(low, down), hn::Shl(hn::Add(high, high), up));
-      hn::StoreU(hn::Add(hn::And(fields, mask), bases), kTag, out.data() + i);
-    }
+    for (size_t i = part; i < out.size(); i += kGroup, from += kGroup / 8 * width)
+      hn::StoreU(hn::Add(hn::And(fields.At(from), mask), bases), kTag, out.data() + i);
+  }
+}
+
+void Unpack(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts out) {
+  constexpr uint32_t kMaxNarrowWidth = std::min<uint32_t>(128 / kLanes, 25);
+  const size_t whole = out.size() - out.size() % kGroup;
+  if (width <= kMaxNarrowWidth) {
+    UnpackGroups<NarrowFields>(packed, width, base, out.first(whole));
+  } else {
+    UnpackGroups<WideFields>(packed, width, base, out.first(whole));
   }
   ScalarKernels().unpack(packed + whole / 8 * width, width, base, out.subspan(whole));
 }
@@ -139,15 +179,6 @@ void Digit(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInt
   ScalarKernels().digit(ordinals + whole, weight, radix, out.subspan(whole));
 }
 
-void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
-  const size_t whole = WholeRegisters(out.size());
-  for (size_t i = 0; i < whole; i += kLanes) {
-    const auto places = hn::BitCast(hn::RebindToSigned<Tag>(), hn::LoadU(kTag, indexes + i));
-    hn::StoreU(hn::GatherIndex(kTag, table, places), kTag, out.data() + i);
-  }
-  ScalarKernels().gather(table, indexes + whole, out.subspan(whole));
-}
-
 Bounds FindBounds(Ints values) {
   const size_t whole = WholeRegisters(values.size());
   const Bounds tail = ScalarKernels().bounds(values.subspan(whole));
@@ -163,23 +194,20 @@ Bounds FindBounds(Ints values) {
 
 uint32_t CountAbove(Ints values, uint32_t limit) {
   const size_t whole = WholeRegisters(values.size());
-  size_t count = ScalarKernels().count_above(values.subspan(whole), limit);
+  Register counts = hn::Zero(kTag);
+#pragma GCC unroll 4
   for (size_t i = 0; i < whole; i += kLanes) {
-    count += hn::CountTrue(kTag, hn::Gt(hn::LoadU(kTag, values.data() + i), hn::Set(kTag, limit)));
+    const auto above = hn::Gt(hn::LoadU(kTag, values.data() + i), hn::Set(kTag, limit));
+    counts = hn::Sub(counts, hn::VecFromMask(kTag, above));
   }
-  return static_cast<uint32_t>(count);
+  return hn::GetLane(hn::SumOfLanes(kTag, counts)) +
+         ScalarKernels().count_above(values.subspan(whole), limit);
 }
 
 const Kernels* TargetKernels() {
-  static const Kernels kKernels{hwy::TargetName(HWY_TARGET),
-                                Unpack,
-                                PrefixSum,
-                                Add,
-                                AddShifted,
-                                Digit,
-                                Gather,
-                                FindBounds,
-                                CountAbove};
+  static const Kernels kKernels{
+      hwy::TargetName(HWY_TARGET), Unpack,     PrefixSum, Add, AddShifted, Digit,
+      ScalarKernels().gather,      FindBounds, CountAbove};
   return &kKernels;
 }
 
