@@ -29,6 +29,23 @@ EXPLAIN (COSTS OFF) SELECT id FROM fact ORDER BY item DESC, id LIMIT 3;
 SELECT same(query), plan_has(query, 'Top Key'), analyzed(query, 'Vectors Read')::int < 5 FROM (VALUES
   ('SELECT * FROM fact ORDER BY id LIMIT 5'), ('SELECT * FROM fact ORDER BY id DESC LIMIT 5'),
   ('SELECT max(id) FROM fact'), ('SELECT min(id) FROM fact WHERE amount = 3')) queries (query);
+-- Each block rises or falls, though the table does neither, and is read from its own better end.
+CALL on_both($$
+  CREATE TABLE sawtooth AS SELECT n AS up, -n AS down FROM generate_series(1, 50000) n;
+  INSERT INTO sawtooth SELECT n, -n FROM generate_series(2, 50001) n;
+  INSERT INTO sawtooth SELECT n, -n FROM generate_series(3, 50002) n;
+  INSERT INTO sawtooth SELECT n, -n FROM generate_series(4, 50003) n;
+  ANALYZE sawtooth$$);
+SELECT same(query), plan_has(query, 'Top Key'), analyzed(query, 'Vectors Read')::int < 10 FROM (VALUES
+  ('SELECT * FROM sawtooth ORDER BY up DESC LIMIT 5'), ('SELECT * FROM sawtooth ORDER BY down LIMIT 5'),
+  ('SELECT * FROM sawtooth ORDER BY up LIMIT 5'), ('SELECT max(up) FROM sawtooth')) queries (query);
+-- Of equal numerics, max keeps the last, so these rows must come in their order.
+SET avq.reorder = off;
+CALL on_both($$
+  CREATE TABLE tied AS SELECT round(n / 2000, (n = 99999)::int) AS step FROM generate_series(0, 99999) n;
+  ANALYZE tied$$);
+RESET avq.reorder;
+SELECT max(step), plan_has('SELECT max(step) FROM tied', 'Top Key') FROM tied;
 PREPARE first_ids(int) AS SELECT string_agg(id::text, ' ') FROM (SELECT id FROM fact ORDER BY id DESC LIMIT $1) rows;
 SET plan_cache_mode = force_generic_plan;
 EXECUTE first_ids(1);
@@ -73,4 +90,4 @@ SET avq.enable_join = off;
 SET avq.enable_distinct = off;
 SET avq.enable_top = off;
 SELECT plan_has(:'star', 'AvqJoin'), plan_has('SELECT DISTINCT item FROM fact', 'AvqDistinct'), plan_has('SELECT max(id) FROM fact', 'Top Key');
-CALL on_both('DROP TABLE fact, dimension; DROP SEQUENCE numbers');
+CALL on_both('DROP TABLE fact, dimension, sawtooth, tied; DROP SEQUENCE numbers');

@@ -84,6 +84,8 @@ AvqStatus avq_block_column_spans(AvqBlock* block, const uint32_t* columns, uint3
                                  uint32_t* span_count) AVQ_NOEXCEPT;
 /* The share of the column's codes that a vector's bounds enclose, on average. */
 AvqStatus avq_block_column_spread(AvqBlock* block, uint32_t column, double* spread) AVQ_NOEXCEPT;
+/* Whether the column's codes in the last vector are higher than in the first (1) or lower (-1). */
+AvqStatus avq_block_column_trend(AvqBlock* block, uint32_t column, int* trend) AVQ_NOEXCEPT;
 
 /* Reads one vector of one block at a time. Everything that takes it works on that vector. */
 typedef struct AvqReader AvqReader;

@@ -59,6 +59,15 @@ AvqStatus avq_block_column_spread(AvqBlock* block, uint32_t column, double* spre
   });
 }
 
+AvqStatus avq_block_column_trend(AvqBlock* block, uint32_t column, int* trend) noexcept {
+  return Guarded([&] {
+    const std::span<const avq::VectorSummary> summaries = block->Summaries(column);
+    *trend = 0;
+    if (summaries.back().min_code > summaries.front().max_code) *trend = 1;
+    if (summaries.back().max_code < summaries.front().min_code) *trend = -1;
+  });
+}
+
 AvqStatus avq_reader_create(AvqReader** reader) noexcept {
   return Guarded([&] { *reader = std::make_unique<AvqReader>().release(); });
 }

@@ -31,6 +31,7 @@ typedef struct Position {
   int first_vector;
   int end_vector;
   int vector;
+  bool is_reversed; /* its vectors are taken against the scan's direction */
 
   BlockNumber tid_page;
   AvqPageLayout tid_layout;
@@ -235,6 +236,10 @@ static bool load_stretch(BatchSource* source, CachedBlock* block) {
   return true;
 }
 
+static int vector_step(const Position* at, ScanDirection direction) {
+  return ScanDirectionIsBackward(direction) != at->is_reversed ? -1 : 1;
+}
+
 /* Returns false if the stretch's one page is to be taken row by row. */
 static bool open_stretch(BatchSource* source, ScanDirection direction) {
   Position* at = source->position;
@@ -261,7 +266,8 @@ static bool open_stretch(BatchSource* source, ScanDirection direction) {
     widen_stretch(at, packed.block, direction);
     if (!load_stretch(source, packed.block)) result = packed_page_failed(&packed, source->rel);
   }
-  at->vector = ScanDirectionIsBackward(direction) ? at->end_vector : at->first_vector - 1;
+  at->is_reversed = source->top != NULL && top_filter_reverses_block(source->top, direction);
+  at->vector = vector_step(at, direction) < 0 ? at->end_vector : at->first_vector - 1;
   return true;
 }
 
@@ -305,7 +311,7 @@ bool batch_source_next(BatchSource* source, ScanDirection direction) {
   Position* at = source->position;
   for (;;) {
     CHECK_FOR_INTERRUPTS();
-    if (take_vector(source, ScanDirectionIsBackward(direction) ? -1 : 1)) return true;
+    if (take_vector(source, vector_step(at, direction))) return true;
     if (!step_to_next_page(source, direction)) break;
 
     MapEntry entry = map_reader_get(&at->map, at->first_page);

@@ -18,6 +18,7 @@ struct TopFilter {
   Evaluator* column;
   bool descending;
   bool nulls_first;
+  bool any_order;
   int16 type_length;
   bool by_value;
   ExprState* limit;
@@ -46,6 +47,7 @@ TopFilter* top_filter_create(List* expressions, Batch* batch, PlanState* parent)
   fmgr_info(top->condition->compare, &top->comparison.compare);
   top->column = evaluator_create(linitial(order->args), batch, parent);
   top->nulls_first = DatumGetBool(list_nth_node(Const, expressions, TOP_NULLS_FIRST)->constvalue);
+  top->any_order = DatumGetBool(list_nth_node(Const, expressions, TOP_ANY_ORDER)->constvalue);
   get_typlenbyval(top->condition->column_type, &top->type_length, &top->by_value);
   top->limit = ExecInitExpr(list_nth(expressions, TOP_LIMIT), parent);
   top->offset = ExecInitExpr(list_nth(expressions, TOP_OFFSET), parent);
@@ -128,6 +130,14 @@ static bool has_codes(TopFilter* top) {
     top->rows_since_search = 0;
   }
   return top->has_codes;
+}
+
+bool top_filter_reverses_block(const TopFilter* top, ScanDirection direction) {
+  int trend;
+
+  if (!top->any_order) return false;
+  core_check(avq_block_column_trend(top->batch->block->coded, top->condition->column, &trend));
+  return trend * (int)direction == (top->descending ? 1 : -1);
 }
 
 bool top_filter_may_match(TopFilter* top) {

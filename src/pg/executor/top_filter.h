@@ -11,6 +11,7 @@
 enum {
   TOP_ORDER, /* the sort operator, between the column and a dummy */
   TOP_NULLS_FIRST,
+  TOP_ANY_ORDER, /* whether the answer is the same in whatever order the rows come */
   TOP_LIMIT,
   TOP_OFFSET,
 };
@@ -20,6 +21,8 @@ typedef struct TopFilter TopFilter;
 TopFilter* top_filter_create(List* expressions, Batch* batch, PlanState* parent);
 void top_filter_reset(TopFilter* top);
 
+/* Whether the batch's block is best read against this direction, so that good rows come first. */
+bool top_filter_reverses_block(const TopFilter* top, ScanDirection direction);
 /* By the bounds of the reader's vector. */
 bool top_filter_may_match(TopFilter* top);
 /* By their codes, before any other condition. */

@@ -21,6 +21,7 @@ typedef struct Order {
   Oid sort_operator;
   Oid collation;
   bool nulls_first;
+  bool any_order; /* of the scan gives the same answer */
   Node* limit;
   Node* offset;
   double wanted_rows;
@@ -56,9 +57,10 @@ static bool describe(PlannerInfo* root, RelOptInfo* rel, const Order* order, Top
       (order->wanted_rows * (1 + log(Max(rows / order->wanted_rows, 1))) + ties + AVQ_VECTOR_ROWS) /
           rows,
       1);
-  top->scans_backward = worsening < -0.5;
+  top->scans_backward = order->any_order && worsening < -0.5;
   top->expressions =
-      list_make4(comparison, makeBoolConst(order->nulls_first, false), order->limit, order->offset);
+      list_make5(comparison, makeBoolConst(order->nulls_first, false),
+                 makeBoolConst(order->any_order, false), order->limit, order->offset);
   return true;
 }
 
@@ -85,6 +87,7 @@ bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top) {
       .sort_operator = first->sortop,
       .collation = exprCollation(key),
       .nulls_first = first->nulls_first,
+      .any_order = true,
       .limit = query->limitCount,
       .offset = query->limitOffset != NULL ? query->limitOffset : bigint(0, true),
       .wanted_rows =
@@ -101,14 +104,14 @@ bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const PathTarget*
       !aggregate_kind_of(call, &kind) || kind.extreme == EXTREME_NONE)
     return false;
 
-  Order order = {.key = aggregate_argument(call),
+  Expr* key = aggregate_argument(call);
+  Order order = {.key = key,
                  .sort_operator = kind.sort_operator,
                  .collation = call->inputcollid,
+                 /* Among equal values that look different, the server keeps the last. */
+                 .any_order = ordered_range_kind(exprType((Node*)key)) == AVQ_CODES_INTEGERS,
                  .limit = bigint(1, false),
                  .offset = bigint(0, true),
                  .wanted_rows = 1};
-  if (!describe(root, rel, &order, top)) return false;
-  /* Among equal values that look different, the server keeps the last. */
-  top->scans_backward &= ordered_range_kind(exprType((Node*)order.key)) == AVQ_CODES_INTEGERS;
-  return true;
+  return describe(root, rel, &order, top);
 }
