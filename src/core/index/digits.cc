@@ -147,6 +147,13 @@ void ReadDigits(ByteReader& in, int64_t reference, std::span<int64_t> out) {
     for (uint64_t& number : rest) number = lowest + number * step;
     return;
   }
+  // Sorted values never wrap around, and most are.
+  if (top <= UINT32_MAX && std::reduce(rest.begin(), rest.end(), offset) <= top) {
+    uint64_t value = numbers[0];
+#pragma GCC unroll 4
+    for (uint64_t& number : rest) number = value += number * step;
+    return;
+  }
   for (uint64_t& number : rest) {
     // In this form, few steps wait for the last offset.
     const uint64_t wrapped = offset + (number - top - 1);

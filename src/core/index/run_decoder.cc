@@ -13,6 +13,7 @@ void ReadTids(ByteReader& in, const AvqEntries& entries) {
   // Multiplying divides exactly, for ordinals below 2^48.
   const uint64_t reciprocal = UINT64_MAX / stride + 1;
   uint64_t all_pages = 0;
+#pragma GCC unroll 4
   for (uint64_t& tid : tids) {
     const auto page =
         static_cast<uint64_t>(__extension__(unsigned __int128) tid * reciprocal >> 64);
@@ -53,8 +54,8 @@ void ReadColumn(const AvqColumnType& type, ByteReader& in, ValueRoom& room,
   Datum* values = entries.values + stride + column;
   bool* is_null = entries.nulls + stride + column;
   if (nulls.empty()) {
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; ++i) values[i * stride] = present[i];
-    for (size_t i = 0; i < count; ++i) is_null[i * stride] = false;
     return;
   }
   for (size_t i = 0, next = 0; i < count; ++i) {
@@ -93,6 +94,8 @@ void DecodeRun(const AvqColumnType* columns, Bytes body, uint32_t wanted_columns
                 "the room is not that of this run");
   ValueRoom room(value_room, needed.value_bytes);
   ReadTids(in, entries);
+  std::fill_n(entries.nulls + entries.column_count,
+              (entries.count - 1) * size_t{entries.column_count}, false);
   for (uint32_t column = 0; column < wanted_columns; ++column) {
     if (needed.is_uniform) {
       RepeatRepresentative(entries, column);

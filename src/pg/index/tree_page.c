@@ -80,10 +80,17 @@ const TreeItem* tree_item(const TreePage* at, int index) {
   return (const TreeItem*)PageGetItem(at->page, PageGetItemId(at->page, index + 1));
 }
 
+static inline void prefetch_item(Page page, int index) {
+  __builtin_prefetch(page + ItemIdGetOffset(PageGetItemId(page, index + 1)) % BLCKSZ);
+}
+
 int tree_page_search(const TreePage* at, int first, int end, const Probe* probe, bool or_at) {
   while (first < end) {
     int middle = first + (end - first) / 2;
 
+    /* Either may be next, and waiting for it would take longer than comparing. */
+    prefetch_item(at->page, (first + middle) / 2);
+    prefetch_item(at->page, Min((middle + 1 + end) / 2, end - 1));
     if (order_of_tuple(at->tree, &tree_item(at, middle)->tuple, probe) < (or_at ? 0 : 1))
       first = middle + 1;
     else
