@@ -28,7 +28,7 @@ std::vector<uint32_t> RunKernels(const Kernels& kernels, uint32_t width, uint32_
   kernels.add(values.data(), results.data(), random(), values);
   keep();
   kernels.digit(values.data(), 1 + LowMask(width) / 3, count, places);
-  kernels.gather(results.data(), places.data(), values);
+  Gather(results.data(), places.data(), values);
   keep();
   const Bounds bounds = kernels.bounds(values);
   results.insert(results.end(), {bounds.min, bounds.max, kernels.count_above(values, values[0])});

@@ -29,7 +29,7 @@ AvqStatus avq_reader_join(AvqReader* reader, uint32_t first_index, const AvqJoin
 
 void avq_look_up(const uint32_t* table, const uint32_t* indexes, uint32_t* found,
                  AvqRowMask* rows) noexcept {
-  avq::ActiveKernels().gather(table, indexes, {found, avq::kVectorSize});
+  avq::Gather(table, indexes, {found, avq::kVectorSize});
   avq::Intersect(*rows, avq::SelectCodes(found, 1, UINT32_MAX));
 }
 

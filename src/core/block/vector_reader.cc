@@ -37,7 +37,7 @@ void VectorReader::DecodeLane(uint32_t lane, uint32_t vector, MutableInts out) {
       kernels.digit(source, info.weight, info.max + 1, out);
       return;
     case LaneKind::kLookup:
-      kernels.gather(block_->LookupTable(lane).data(), source, out);
+      Gather(block_->LookupTable(lane).data(), source, out);
       return;
     case LaneKind::kStored:
       info.ints.Decode(vector, out.data());

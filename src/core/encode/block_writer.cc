@@ -38,7 +38,7 @@ class BlockWriter {
     }
     if (draft_.order.empty()) return lane.values;
     buffer.resize(draft_.row_count);
-    ActiveKernels().gather(lane.values.data(), draft_.order.data(), buffer);
+    Gather(lane.values.data(), draft_.order.data(), buffer);
     return buffer;
   }
 

@@ -102,7 +102,7 @@ class Pairer {
   void Propose(size_t newest) {
     Group& group = groups_[newest];
     std::vector<uint32_t> picked(rows_.size());
-    ActiveKernels().gather(ValuesOf(group).data(), rows_.data(), picked);
+    Gather(ValuesOf(group).data(), rows_.data(), picked);
     std::vector<uint32_t> firsts;
     group.sample = NumberPairs(picked, picked, firsts);
     group.sample_distinct = static_cast<uint32_t>(firsts.size());
@@ -165,12 +165,12 @@ class Pairer {
     });
     std::vector<uint32_t> rank_of(rows.size());
     for (uint32_t rank = 0; rank < rows.size(); ++rank) rank_of[group.tuples[rows[rank]]] = rank;
-    ActiveKernels().gather(rank_of.data(), group.tuples.data(), group.tuples);
+    Gather(rank_of.data(), group.tuples.data(), group.tuples);
 
     group.cost = draft_.CostOf(IntSample(group.tuples));
     for (const uint32_t lane : group.lanes) {
       std::vector<uint32_t>& table = group.tables.emplace_back(rows.size());
-      ActiveKernels().gather(draft_.lanes[lane].values.data(), rows.data(), table);
+      Gather(draft_.lanes[lane].values.data(), rows.data(), table);
       group.cost +=
           draft_.CostOf(IntSample(table)) * static_cast<double>(table.size()) / draft_.row_count +
           draft_.Charge(kLookupNanoseconds);

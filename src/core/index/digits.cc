@@ -147,7 +147,7 @@ void ReadDigits(ByteReader& in, int64_t reference, std::span<int64_t> out) {
     for (uint64_t& number : rest) number = lowest + number * step;
     return;
   }
-  // Sorted values never wrap around, and most are.
+  // Most runs are sorted, and need no test for wrapping around at each value.
   if (top <= UINT32_MAX && std::reduce(rest.begin(), rest.end(), offset) <= top) {
     uint64_t value = numbers[0];
 #pragma GCC unroll 4
@@ -155,9 +155,7 @@ void ReadDigits(ByteReader& in, int64_t reference, std::span<int64_t> out) {
     return;
   }
   for (uint64_t& number : rest) {
-    // In this form, few steps wait for the last offset.
-    const uint64_t wrapped = offset + (number - top - 1);
-    offset = offset > top - number ? wrapped : offset + number;
+    offset += number > top - offset ? number - top - 1 : number;
     number = lowest + offset * step;
   }
 }

@@ -70,11 +70,9 @@ void RepeatRepresentative(const AvqEntries& entries, uint32_t column) {
   Datum* values = entries.values + column;
   bool* nulls = entries.nulls + column;
   const Datum value = values[0];
-  const bool is_null = nulls[0];
-  for (size_t at = stride; at < end; at += stride) {
-    values[at] = value;
-    nulls[at] = is_null;
-  }
+  for (size_t at = stride; at < end; at += stride) values[at] = value;
+  if (!nulls[0]) return;
+  for (size_t at = stride; at < end; at += stride) nulls[at] = true;
 }
 
 }  // namespace
@@ -94,6 +92,7 @@ void DecodeRun(const AvqColumnType* columns, Bytes body, uint32_t wanted_columns
                 "the room is not that of this run");
   ValueRoom room(value_room, needed.value_bytes);
   ReadTids(in, entries);
+  // Cleared at once, so that only a column with NULLs need set its flags.
   std::fill_n(entries.nulls + entries.column_count,
               (entries.count - 1) * size_t{entries.column_count}, false);
   for (uint32_t column = 0; column < wanted_columns; ++column) {

@@ -68,7 +68,7 @@ void CodeSet::FilterByTable(Reader& reader, uint32_t column, RowMask& rows) {
   }
   const Ints codes = reader.Codes(column);
   IntVector passes{};
-  ActiveKernels().gather(passes_by_code_.data(), codes.data(), {passes.data(), codes.size()});
+  Gather(passes_by_code_.data(), codes.data(), {passes.data(), codes.size()});
   Intersect(rows, SelectCodes(passes.data(), 1, 1));
 }
 

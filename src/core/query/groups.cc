@@ -47,7 +47,7 @@ void Groups::FindSlots(Reader& reader, const uint32_t* columns) {
 }
 
 void Groups::LookUpSlots() {
-  ActiveKernels().gather(group_by_slot_.data(), slots_.data(), {of_rows_.data(), slots_.size()});
+  Gather(group_by_slot_.data(), slots_.data(), {of_rows_.data(), slots_.size()});
   std::fill(of_rows_.begin() + static_cast<ptrdiff_t>(slots_.size()), of_rows_.end(), kUnknown);
 }
 

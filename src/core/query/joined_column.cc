@@ -32,7 +32,7 @@ void JoinedVector::Attach(const AvqJoinedColumn& column) {
 
 Ints JoinedVector::Codes(uint32_t row_count) {
   const MutableInts codes(codes_.data(), row_count);
-  if (!has_codes_) ActiveKernels().gather(column_->codes_by_row, column_->matches, codes);
+  if (!has_codes_) Gather(column_->codes_by_row, column_->matches, codes);
   has_codes_ = true;
   return codes;
 }

@@ -78,6 +78,7 @@ void Widen(Ints codes, uint64_t base, uint64_t step, uint64_t* __restrict out) {
   if (step == 1) {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i];
   } else if (const auto narrow = static_cast<uint32_t>(step); narrow == step) {
+    // Below AVX-512, only 32-bit factors multiply in one instruction.
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + uint64_t{codes[i]} * narrow;
   } else {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i] * step;

@@ -28,12 +28,6 @@ void Digit(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInt
   for (size_t i = 0; i < out.size(); ++i) out[i] = ordinals[i] / weight % radix;
 }
 
-// Every instruction set uses this form: on many processors, gather instructions are slower.
-void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
-#pragma GCC unroll 8
-  for (size_t i = 0; i < out.size(); ++i) out[i] = table[indexes[i]];
-}
-
 Bounds FindBounds(Ints values) {
   Bounds bounds{UINT32_MAX, 0};
   for (const uint32_t value : values) {
@@ -53,9 +47,14 @@ std::atomic<bool> scalar_forced{false};
 
 }  // namespace
 
+void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
+#pragma GCC unroll 8
+  for (size_t i = 0; i < out.size(); ++i) out[i] = table[indexes[i]];
+}
+
 const Kernels& ScalarKernels() {
-  static constexpr Kernels kKernels{"scalar", Unpack, PrefixSum,  Add,       AddShifted,
-                                    Digit,    Gather, FindBounds, CountAbove};
+  static constexpr Kernels kKernels{"scalar",   Unpack, PrefixSum,  Add,
+                                    AddShifted, Digit,  FindBounds, CountAbove};
   return kKernels;
 }
 

@@ -27,8 +27,6 @@ struct Kernels {
   void (*add_shifted)(const uint8_t* highs, uint32_t shift, MutableInts values);
   // out[i] = ordinals[i] / weight % radix, where neither is 0
   void (*digit)(const uint32_t* ordinals, uint32_t weight, uint32_t radix, MutableInts out);
-  // out[i] = table[indexes[i]]
-  void (*gather)(const uint32_t* table, const uint32_t* indexes, MutableInts out);
   // {UINT32_MAX, 0} for no values.
   Bounds (*bounds)(Ints values);
   uint32_t (*count_above)(Ints values, uint32_t limit);
@@ -40,6 +38,9 @@ const Kernels& BestKernels();
 // The best kernels, unless the scalar ones are forced.
 const Kernels& ActiveKernels();
 void ForceScalar(bool scalar);
+
+// out[i] = table[indexes[i]]. It has no SIMD form: on many processors, that would be slower.
+void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out);
 
 inline uint32_t LowMask(uint32_t width) {
   return static_cast<uint32_t>((uint64_t{1} << width) - 1);

@@ -205,9 +205,14 @@ uint32_t CountAbove(Ints values, uint32_t limit) {
 }
 
 const Kernels* TargetKernels() {
-  static const Kernels kKernels{
-      hwy::TargetName(HWY_TARGET), Unpack,     PrefixSum, Add, AddShifted, Digit,
-      ScalarKernels().gather,      FindBounds, CountAbove};
+  static const Kernels kKernels{hwy::TargetName(HWY_TARGET),
+                                Unpack,
+                                PrefixSum,
+                                Add,
+                                AddShifted,
+                                Digit,
+                                FindBounds,
+                                CountAbove};
   return &kKernels;
 }
 
