@@ -13,8 +13,7 @@ extern "C" {
 #endif
 
 enum {
-  /* A lookup decodes a whole run, so only uniform runs with dense TIDs are much longer.
-   */
+  /* A lookup decodes a whole run, so only uniform runs with dense TIDs are much longer. */
   AVQ_USUAL_RUN_ENTRIES = 128,
   AVQ_MAX_RUN_ENTRIES = AVQ_VECTOR_ROWS,
 };

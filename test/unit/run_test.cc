@@ -83,6 +83,13 @@ TEST(Run, EqualKeysMakeLongRunsOfTids) {
   EXPECT_LT(run.size, 40U);
 }
 
+TEST(Run, EqualKeysWithScatteredTidsAreCutEvenly) {
+  const Table table = OneColumn(kInt4, 900, [](uint32_t i) { return Fixed<int32_t>(i / 300); });
+  const EntryList list(table, TidsInOrder(900, 1));
+  for (uint32_t first = 0; first < 900; first += 150)
+    EXPECT_EQ(CodedRun(list, first, kCapacity).entry_count, 150U) << first;
+}
+
 TEST(Run, StringsShareTheirPrefixes) {
   const auto path = [](uint32_t i) {
     return Varlena(std::string(150, 'p') + std::to_string(10000 + i));

@@ -7,6 +7,8 @@ namespace {
 
 // Bounds the time that a lookup spends on wide entries.
 constexpr size_t kMaxDistinctBytes = size_t{16} * 1024;
+// Of equal keys with scattered TIDs, which are slow to decode.
+constexpr uint32_t kMaxSparseEntries = 3 * AVQ_USUAL_RUN_ENTRIES / 2;
 
 using DatumVector = std::array<Datum, kVectorSize>;
 
@@ -46,14 +48,24 @@ bool IsDense(const AvqEntries& entries, uint32_t count) {
   return ((entries.tids[count - 1] - entries.tids[0]) >> 16) * kTidsPerPage <= count;
 }
 
+// Even parts leave no short rest, which would share a slower kind of run with the next key.
+uint32_t FirstOfEvenParts(uint32_t count) {
+  const uint32_t parts = (count + kMaxSparseEntries - 1) / kMaxSparseEntries;
+  return (count + parts - 1) / parts;
+}
+
 RunLength LongestRun(const AvqColumnType* columns, const AvqEntries& entries) {
   const uint32_t most = std::min<uint32_t>(entries.count, AVQ_MAX_RUN_ENTRIES);
   const uint32_t usual = std::min<uint32_t>(most, AVQ_USUAL_RUN_ENTRIES);
-  const uint32_t most_uniform = IsDense(entries, most) ? most : std::min(most, 2 * usual);
+  const bool is_dense = IsDense(entries, most);
+  const uint32_t most_uniform = is_dense ? most : std::min(most, 2 * kMaxSparseEntries);
   uint32_t uniform = 1;
   while (uniform < most_uniform && ChangedBytes(columns, entries, uniform) == 0) ++uniform;
   // A lookup passes over a uniform run of another key without decoding it.
-  if (uniform >= AVQ_USUAL_RUN_ENTRIES / 2) return {uniform, uniform};
+  if (uniform >= AVQ_USUAL_RUN_ENTRIES / 2) {
+    if (!is_dense) uniform = FirstOfEvenParts(uniform);
+    return {uniform, uniform};
+  }
 
   uint32_t count = uniform;
   for (size_t bytes = 0; count < usual; ++count) {
