@@ -36,6 +36,20 @@ override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-
 override CPPFLAGS += -isystem $(includedir_server)
 override CXXFLAGS += -O3 $(WARNINGS)
 
+# ASSERTIONS=1 compiles our assertions in. A server that has its own turns them on by default.
+ASSERTIONS ?= $(if $(findstring --enable-cassert,$(shell $(PG_CONFIG) --configure 2>/dev/null)),1)
+ifneq ($(ASSERTIONS),)
+override CFLAGS += -DUSE_ASSERT_CHECKING=1
+override CXXFLAGS += -DAVQ_ASSERTIONS -D_GLIBCXX_ASSERTIONS
+endif
+
+# Objects that were compiled for another server, or with other checks, are out of date.
+FLAVOR = $(includedir_server) $(VERSION) $(ASSERTIONS)
+$(OBJS): build/flavor
+build/flavor: FORCE
+	@mkdir -p $(@D) && { echo '$(FLAVOR)' | cmp -s - $@ || echo '$(FLAVOR)' >$@; }
+.PHONY: FORCE
+
 $(DATA_built): $(sort $(wildcard sql/extension/*.sql))
 	cat $^ >$@
 

@@ -8,7 +8,7 @@ FUZZ_OBJECTS := $(patsubst %.cc,build/fuzz/%.o,$(CORE_SOURCES) test/fuzz/decoder
 
 build/fuzz/%.o: %.cc
 	@mkdir -p $(@D)
-	clang++ -std=c++20 -Isrc -Itest/unit -MMD -MP $(FUZZ_FLAGS) -c -o $@ $<
+	clang++ -std=c++20 -Isrc -Itest/unit -DAVQ_ASSERTIONS -MMD -MP $(FUZZ_FLAGS) -c -o $@ $<
 
 $(FUZZER): $(FUZZ_OBJECTS)
 	clang++ $(FUZZ_FLAGS) -o $@ $^ -lhwy -lzstd

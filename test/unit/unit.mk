@@ -4,7 +4,13 @@
 #   make -f test/unit/unit.mk unit-test UNIT_DIR=build/asan UNIT_FLAGS='-O1 -fsanitize=address,undefined'
 #   make -f test/unit/unit.mk bench-codecs
 
+# The benchmarks measure the code without its assertions, so they have objects of their own.
+ifeq ($(filter bench-codecs,$(MAKECMDGOALS)),)
 UNIT_DIR ?= build/unit
+UNIT_CHECKS = -DAVQ_ASSERTIONS -D_GLIBCXX_ASSERTIONS
+else
+UNIT_DIR ?= build/codec-bench
+endif
 UNIT_FLAGS ?= -O3
 
 unit_objects = $(patsubst %.cc,$(UNIT_DIR)/%.o,$(sort $(1)))
@@ -31,6 +37,6 @@ $(UNIT_TEST_OBJECTS): UNIT_TEST_FLAGS = -O1
 
 $(UNIT_DIR)/%.o: %.cc
 	@mkdir -p $(@D)
-	$(CXX) -std=c++20 -Isrc -Wall -Wextra -Werror -MMD -MP $(UNIT_FLAGS) $(UNIT_TEST_FLAGS) -c -o $@ $<
+	$(CXX) -std=c++20 -Isrc -Wall -Wextra -Werror -MMD -MP $(UNIT_CHECKS) $(UNIT_FLAGS) $(UNIT_TEST_FLAGS) -c -o $@ $<
 
 -include $(patsubst %.o,%.d,$(UNIT_CORE_OBJECTS) $(UNIT_TEST_OBJECTS) $(UNIT_BENCH_OBJECTS))

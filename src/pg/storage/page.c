@@ -21,7 +21,9 @@ bool page_is_empty_heap(Page page) {
 }
 
 void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
-  PageInit(page, BLCKSZ, BLCKSZ - PAGE_STAMP_OFFSET);
+  /* PageInit insists on some room between the header and the special space. */
+  PageInit(page, BLCKSZ, 0);
+  ((PageHeader)page)->pd_upper = ((PageHeader)page)->pd_special = PAGE_STAMP_OFFSET;
   *page_stamp(page) = (PageStamp){.kind = kind, .position = position, .owner = owner};
 }
 

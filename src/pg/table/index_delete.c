@@ -88,6 +88,13 @@ static int examine_group(Relation rel, TM_IndexDeleteOp* request, const EntryGro
   return freed;
 }
 
+/* The index must be left with no entries to go through if none can be deleted. */
+static void drop_undeletable_tail(TM_IndexDeleteOp* request) {
+  while (request->ndeltids > 0 &&
+         !request->status[request->deltids[request->ndeltids - 1].id].knowndeletable)
+    request->ndeltids--;
+}
+
 TransactionId index_find_deletable(Relation rel, TM_IndexDeleteOp* request) {
   EntryGroup* groups = palloc(request->ndeltids * sizeof(EntryGroup));
   int group_count = group_by_page(request, groups);
@@ -105,5 +112,6 @@ TransactionId index_find_deletable(Relation rel, TM_IndexDeleteOp* request) {
     if (request->bottomup && (gained == 0 || freed >= request->bottomupfreespace)) break;
   }
   pfree(groups);
+  drop_undeletable_tail(request);
   return newest;
 }
