@@ -39,12 +39,80 @@ static Extreme extreme_by(Oid sort_operator) {
   return strategy == BTLessStrategyNumber ? EXTREME_MIN : EXTREME_MAX;
 }
 
-/* Such as min, bit_or and sum(interval): the state is the first value, then f(state, value). */
+/*
+ * The state of these aggregates is the first value, then f(state, value). Others have that shape
+ * too, but their functions refuse to be called from outside the server's own node.
+ */
+static const Oid fold_functions[] = {F_INT2SMALLER,
+                                     F_INT2LARGER,
+                                     F_INT4SMALLER,
+                                     F_INT4LARGER,
+                                     F_INT8SMALLER,
+                                     F_INT8LARGER,
+                                     F_OIDSMALLER,
+                                     F_OIDLARGER,
+                                     F_FLOAT4SMALLER,
+                                     F_FLOAT4LARGER,
+                                     F_FLOAT8SMALLER,
+                                     F_FLOAT8LARGER,
+                                     F_CASHSMALLER,
+                                     F_CASHLARGER,
+                                     F_TIDSMALLER,
+                                     F_TIDLARGER,
+                                     F_DATE_SMALLER,
+                                     F_DATE_LARGER,
+                                     F_TIME_SMALLER,
+                                     F_TIME_LARGER,
+                                     F_TIMETZ_SMALLER,
+                                     F_TIMETZ_LARGER,
+                                     F_TIMESTAMP_SMALLER,
+                                     F_TIMESTAMP_LARGER,
+                                     F_TIMESTAMPTZ_SMALLER,
+                                     F_TIMESTAMPTZ_LARGER,
+                                     F_INTERVAL_SMALLER,
+                                     F_INTERVAL_LARGER,
+                                     F_TEXT_SMALLER,
+                                     F_TEXT_LARGER,
+                                     F_BPCHAR_SMALLER,
+                                     F_BPCHAR_LARGER,
+                                     F_NUMERIC_SMALLER,
+                                     F_NUMERIC_LARGER,
+                                     F_ARRAY_SMALLER,
+                                     F_ARRAY_LARGER,
+                                     F_ENUM_SMALLER,
+                                     F_ENUM_LARGER,
+                                     F_NETWORK_SMALLER,
+                                     F_NETWORK_LARGER,
+                                     F_PG_LSN_SMALLER,
+                                     F_PG_LSN_LARGER,
+                                     F_XID8_SMALLER,
+                                     F_XID8_LARGER,
+                                     F_INT2AND,
+                                     F_INT2OR,
+                                     F_INT2XOR,
+                                     F_INT4AND,
+                                     F_INT4OR,
+                                     F_INT4XOR,
+                                     F_INT8AND,
+                                     F_INT8OR,
+                                     F_INT8XOR,
+                                     F_BITAND,
+                                     F_BITOR,
+                                     F_BITXOR,
+                                     F_BOOLAND_STATEFUNC,
+                                     F_BOOLOR_STATEFUNC,
+                                     F_CASH_PL,
+                                     F_INTERVAL_PL};
+
 static bool is_fold(HeapTuple row) {
   Form_pg_aggregate aggregate = (Form_pg_aggregate)GETSTRUCT(row);
 
-  return aggregate->aggcombinefn == aggregate->aggtransfn && func_strict(aggregate->aggtransfn) &&
-         heap_attisnull(row, Anum_pg_aggregate_agginitval, NULL);
+  for (size_t i = 0; i < lengthof(fold_functions); i++) {
+    if (fold_functions[i] == aggregate->aggtransfn)
+      return aggregate->aggcombinefn == aggregate->aggtransfn &&
+             heap_attisnull(row, Anum_pg_aggregate_agginitval, NULL);
+  }
+  return false;
 }
 
 bool aggregate_kind_of(const Aggref* call, AggregateKind* kind) {
