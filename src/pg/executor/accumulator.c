@@ -6,6 +6,7 @@
 #include "utils/float.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/memutils.h"
 
 #include "pg/executor/accumulator.h"
 #include "pg/executor/evaluator.h"
@@ -13,6 +14,7 @@
 #include "pg/executor/fold.h"
 #include "pg/executor/owned.h"
 #include "pg/executor/partial_state.h"
+#include "pg/executor/permission.h"
 #include "pg/query/expression.h"
 #include "pg/query/formula_steps.h"
 
@@ -25,7 +27,9 @@ struct Accumulator {
   Filter* filter;
   Evaluator* argument;
   int column; /* if the argument is one */
-  AvqFormula* formula;
+  FormulaSteps* steps;
+  AvqFormula* formula; /* has vectors of its own, so it lasts only for a scan */
+  MemoryContext formula_context;
   AvqTotals* totals;
 
   /* The state of a fold; or the part of a numeric sum that is beyond the core. */
@@ -36,9 +40,8 @@ struct Accumulator {
   bool ties_are_identical;
 };
 
-static AvqFormula* compile_formula(const Expr* expr, Batch* batch, PlanState* parent) {
+static FormulaSteps* steps_with_values(const Expr* expr, Batch* batch, PlanState* parent) {
   FormulaSteps formula;
-  AvqFormula* compiled;
 
   /* The parameters of a plan that is only being explained may have no values. */
   if (parent->state->es_top_eflags & EXEC_FLAG_EXPLAIN_ONLY || !formula_steps_of(expr, &formula))
@@ -51,9 +54,18 @@ static AvqFormula* compile_formula(const Expr* expr, Batch* batch, PlanState* pa
                                                batch, CurrentMemoryContext, &is_null);
     if (is_null) return NULL;
   }
-  core_check(avq_formula_create(formula.steps, formula.count, &compiled));
-  OWN(compiled, avq_formula_destroy);
-  return compiled;
+  return memcpy(palloc(sizeof(formula)), &formula, sizeof(formula));
+}
+
+static AvqFormula* formula_of(Accumulator* accumulator) {
+  if (accumulator->formula != NULL) return accumulator->formula;
+
+  MemoryContext caller = MemoryContextSwitchTo(accumulator->formula_context);
+  core_check(avq_formula_create(accumulator->steps->steps, accumulator->steps->count,
+                                &accumulator->formula));
+  OWN(accumulator->formula, avq_formula_destroy);
+  MemoryContextSwitchTo(caller);
+  return accumulator->formula;
 }
 
 static void add_fold(Accumulator* accumulator, Oid function, Oid type) {
@@ -66,7 +78,10 @@ static void prepare_totals(Accumulator* accumulator, const Expr* argument, PlanS
       avq_totals_create(accumulator->kind.total, accumulator->kind.input, &accumulator->totals));
   OWN(accumulator->totals, avq_totals_destroy);
   if (argument != NULL)
-    accumulator->formula = compile_formula(argument, accumulator->batch, parent);
+    accumulator->steps = steps_with_values(argument, accumulator->batch, parent);
+  if (accumulator->steps != NULL)
+    accumulator->formula_context =
+        AllocSetContextCreate(CurrentMemoryContext, "avq formula", ALLOCSET_SMALL_SIZES);
   if (accumulator->kind.input == AVQ_NUMERIC) add_fold(accumulator, F_NUMERIC_ADD, NUMERICOID);
 }
 
@@ -107,6 +122,8 @@ Accumulator* accumulator_create(const Aggref* call, Batch* batch, PlanState* par
   accumulator->batch = batch;
   if (!aggregate_kind_of(call, &accumulator->kind))
     elog(ERROR, "aggregate %u cannot be computed on codes", call->aggfnoid);
+  /* The server's node above checks the aggregate itself, and its other functions. */
+  require_execute_for_aggregate(accumulator->kind.transition, call->aggfnoid);
   foreach (cell, earlier) {
     accumulator->worker = lfirst(cell);
     if (can_work_for(accumulator->worker, accumulator)) return accumulator;
@@ -156,8 +173,8 @@ static bool add_without_values(Accumulator* accumulator, AvqGroups* groups, AvqR
   }
   if (done) {
     core_check(avq_totals_count_rows(accumulator->totals, groups, rows));
-  } else if (batch->coded && accumulator->formula != NULL) {
-    core_check(avq_totals_add_formula(accumulator->totals, groups, accumulator->formula,
+  } else if (batch->coded && accumulator->steps != NULL) {
+    core_check(avq_totals_add_formula(accumulator->totals, groups, formula_of(accumulator),
                                       batch->reader, rows, &done));
   }
   return done;
@@ -191,6 +208,7 @@ Datum accumulator_state(Accumulator* accumulator, uint32 group, bool* is_null) {
       worker->fold != NULL ? fold_result(worker->fold, group) : (NullableDatum){0};
   AvqTotal total;
 
+  Assert(worker->worker == worker && (worker->totals != NULL || worker->fold != NULL));
   *is_null = folded.isnull;
   if (worker->totals == NULL) return folded.value;
   avq_totals_get(worker->totals, group, &total);
@@ -213,4 +231,6 @@ void accumulator_reset(Accumulator* accumulator) {
   accumulator_clear(accumulator);
   if (accumulator->filter != NULL) filter_reset(accumulator->filter);
   if (accumulator->argument != NULL) evaluator_release(accumulator->argument);
+  if (accumulator->formula != NULL) MemoryContextReset(accumulator->formula_context);
+  accumulator->formula = NULL;
 }

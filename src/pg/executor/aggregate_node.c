@@ -10,6 +10,7 @@
 #include "pg/executor/aggregate_node.h"
 #include "pg/executor/batch_node.h"
 #include "pg/executor/grouper.h"
+#include "pg/query/expression.h"
 
 typedef struct AggregateNode {
   CustomScanState base;
@@ -46,6 +47,10 @@ static void begin_aggregate(CustomScanState* base, EState* executor, int flags) 
   List* keys = NIL;
   ListCell* cell;
 
+  /* Nothing may come between us and the batches, and a subplan would not hear of rescans. */
+  Assert(IsA(input, CustomScanState) && ((BatchNode*)input)->advance != NULL);
+  Assert(expression_is_repeatable((Expr*)outputs_of(node)));
+  Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
   base->custom_ps = list_make1(input);
   node->input = (BatchNode*)input;
   foreach (cell, outputs_of(node)) {
@@ -59,6 +64,7 @@ static void begin_aggregate(CustomScanState* base, EState* executor, int flags) 
       node->accumulators = lappend(node->accumulators, added);
       node->accumulator_places = lappend_int(node->accumulator_places, foreach_current_index(cell));
     } else {
+      Assert(list_length(keys) < AVQ_MAX_KEYS);
       node->key_places[list_length(keys)] = foreach_current_index(cell);
       keys = lappend(keys, expr);
     }
@@ -74,7 +80,7 @@ static void add_batch(AggregateNode* node) {
 }
 
 static Size memory_used(const AggregateNode* node) {
-  Size bytes = avq_groups_memory(node->grouper.groups);
+  Size bytes = grouper_memory(&node->grouper);
   ListCell* cell;
 
   foreach (cell, node->accumulators) bytes += accumulator_memory(lfirst(cell));
@@ -84,7 +90,7 @@ static Size memory_used(const AggregateNode* node) {
 static void forget_groups(AggregateNode* node) {
   ListCell* cell;
 
-  avq_groups_clear(node->grouper.groups);
+  grouper_clear(&node->grouper);
   foreach (cell, node->accumulators) accumulator_clear(lfirst(cell));
   node->groups_given = 0;
 }
@@ -112,6 +118,7 @@ static void store_group(AggregateNode* node, uint32 group, TupleTableSlot* slot)
   ListCell* accumulator;
   ListCell* place;
 
+  Assert(group >= 1 && group <= grouper_count(&node->grouper));
   avq_groups_key(node->grouper.groups, group, keys, null_keys);
   for (int i = 0; i < node->grouper.key_count; i++) {
     slot->tts_values[node->key_places[i]] = keys[i];
@@ -137,9 +144,8 @@ static TupleTableSlot* next_group(ScanState* base) {
   AggregateNode* node = (AggregateNode*)base;
   TupleTableSlot* slot = ExecClearTuple(base->ss_ScanTupleSlot);
 
-  if (node->groups_given == avq_groups_count(node->grouper.groups) && !node->scan_ended)
-    fill_groups(node);
-  if (node->groups_given < avq_groups_count(node->grouper.groups))
+  if (node->groups_given == grouper_count(&node->grouper) && !node->scan_ended) fill_groups(node);
+  if (node->groups_given < grouper_count(&node->grouper))
     store_group(node, ++node->groups_given, slot);
   else
     release_memory(node);

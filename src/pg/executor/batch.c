@@ -39,6 +39,15 @@ void batch_init(Batch* batch, ScanState* scan) {
   init_for(batch, scan,
            ExecInitExtraTupleSlot(scan->ps.state, RelationGetDescr(scan->ss_currentRelation),
                                   &row_slot_ops));
+  batch->table = batch->slot->tts_tableOid = RelationGetRelid(scan->ss_currentRelation);
+}
+
+void batch_release(Batch* batch) {
+  ExecClearTuple(batch->slot);
+  for (int i = 0; i < batch->slot->tts_tupleDescriptor->natts; i++) {
+    if (batch->columns[i] != NULL) pfree(batch->columns[i]);
+    batch->columns[i] = NULL;
+  }
 }
 
 static uint32 joined_count(const Batch* batch) {
@@ -51,6 +60,7 @@ void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned) {
 }
 
 void batch_follow(Batch* batch, const Batch* scanned) {
+  Assert(batch->joined != NULL && batch->page_slot == scanned->page_slot);
   batch->coded = scanned->coded;
   batch->reader = scanned->reader;
   batch->block = scanned->block;
@@ -75,6 +85,7 @@ static inline const AvqValues* current_values(Batch* batch, uint32 column) {
 }
 
 const AvqValues* batch_column(Batch* batch, uint32 column) {
+  Assert(batch->coded && column < (uint32)batch->slot->tts_tupleDescriptor->natts);
   if (batch->columns[column] == NULL)
     batch->columns[column] = MemoryContextAllocZero(batch->slot->tts_mcxt, sizeof(ColumnValues));
 
@@ -90,6 +101,7 @@ static void load_uncoded_row(Batch* batch, uint32 row, const ColumnList* columns
   TupleTableSlot* slot = batch->slot;
   TupleTableSlot* source = batch->page_slot;
 
+  Assert(row < (uint32)batch->page->count);
   page_rows_store(batch->page, (int)row, source);
   slot_getsomeattrs(source, Min(columns->attribute_end, (int)batch->first_joined));
   for (uint32 i = 0; i < columns->count; i++) {
@@ -111,6 +123,10 @@ static void load_uncoded_row(Batch* batch, uint32 row, const ColumnList* columns
 void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns) {
   TupleTableSlot* slot = batch->slot;
 
+  Assert(TTS_IS_VIRTUAL(slot) && row < AVQ_VECTOR_ROWS);
+  /* A slot that still had its copy of the last row would never make one of this. */
+  if (unlikely(TTS_SHOULDFREE(slot))) ExecClearTuple(slot);
+  slot->tts_tableOid = batch->table;
   if (batch->coded) {
     for (uint32 i = 0; i < columns->count; i++) {
       uint32 column = columns->indexes[i];

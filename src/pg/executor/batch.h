@@ -27,6 +27,7 @@ typedef struct Batch {
   /* Expressions are evaluated on the context's scan tuple, a virtual slot of the table's type. */
   ExprContext* context;
   TupleTableSlot* slot;
+  Oid table; /* the slot's tableoid; a join has none */
   struct ColumnValues** columns;
 
   /* In a join's batch, the table's columns are followed by those of the dimensions. */
@@ -46,6 +47,9 @@ ColumnList column_list_of(const Node* expressions, TupleDesc desc);
 void batch_init(Batch* batch, ScanState* scan);
 void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned);
 
+/* Frees the decoded columns, until they are needed again. */
+void batch_release(Batch* batch);
+
 /* Takes on the scan's batch. */
 void batch_follow(Batch* batch, const Batch* scanned);
 /* Selects rows afresh, after their matches have changed. */
@@ -58,7 +62,10 @@ static inline AvqJoinedColumn* batch_joined_column(Batch* batch, uint32 column) 
 /* Of the selected rows of a coded batch. */
 const AvqValues* batch_column(Batch* batch, uint32 column);
 
-/* Sets these columns of the slot to a selected row's. */
+/*
+ * Sets these columns of the slot to a selected row's. It relies on nothing that the slot had, since
+ * a parent that was given the slot may have stamped, materialized or refilled it.
+ */
 void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns);
 
 static inline AvqCodeSpace batch_code_space(const Batch* batch, int column) {

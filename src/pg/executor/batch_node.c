@@ -20,6 +20,7 @@ bool batch_node_next(BatchNode* node) {
   if (plan->instrument != NULL) InstrStartNode(plan->instrument);
 
   bool found = node->advance(node);
+  Assert(!found || !avq_mask_is_empty(&node->batch.selected));
   if (plan->instrument != NULL)
     InstrStopNode(plan->instrument, found ? avq_mask_count(&node->batch.selected) : 0);
   return found;
@@ -28,6 +29,13 @@ bool batch_node_next(BatchNode* node) {
 void batch_node_rescan(BatchNode* node, const PlanState* parent) {
   if (parent->chgParam != NULL) UpdateChangedParamSet(&node->base.ss.ps, parent->chgParam);
   ExecReScan(&node->base.ss.ps);
+}
+
+void batch_node_release(BatchNode* node) {
+  batch_release(&node->batch);
+  if (node->rows != NULL) pfree(node->rows);
+  node->rows = NULL;
+  node->row_count = 0;
 }
 
 void batch_node_list_rows(BatchNode* node) {
@@ -45,6 +53,7 @@ TupleTableSlot* batch_node_next_row(BatchNode* node, const ColumnList* columns) 
     node->row_count = 0;
     if (!node->advance(node)) return NULL;
     batch_node_list_rows(node);
+    Assert(node->row_count > 0);
   }
   ResetExprContext(plan->ps_ExprContext);
   batch_load_row(&node->batch, node->rows[++node->position], columns);

@@ -30,6 +30,9 @@ bool batch_node_next(BatchNode* node);
 /* Passes on the parent's changed parameters. */
 void batch_node_rescan(BatchNode* node, const PlanState* parent);
 
+/* Frees the buffers of a node that has ended, or is to start again. */
+void batch_node_release(BatchNode* node);
+
 /* Starts on the rows of the batch at hand, from before the first. */
 void batch_node_list_rows(BatchNode* node);
 /* The node's next projected row, by way of `advance`. */

@@ -73,9 +73,12 @@ void batch_source_stop(BatchSource* source) {
   MemoryContextDelete(source->position->context);
   source->position = NULL;
   source->batch->block = NULL;
+  source->batch->reader = NULL;
+  source->batch->page = NULL;
 }
 
 void batch_source_repeat(BatchSource* source) {
+  Assert(source->position == NULL);
   source->repeats_claims = true;
   source->repeated = 0;
 }
@@ -306,6 +309,7 @@ static bool step_to_next_page(BatchSource* source, ScanDirection direction) {
 }
 
 bool batch_source_next(BatchSource* source, ScanDirection direction) {
+  Assert(source->shared == NULL || !ScanDirectionIsBackward(direction));
   if (source->position == NULL) start(source, direction);
 
   Position* at = source->position;
@@ -331,6 +335,7 @@ ItemPointerData batch_source_tid(BatchSource* source, uint32 row) {
   if (!source->batch->coded) return page_rows_tid(&at->page, (int)row);
 
   row += at->vector * AVQ_VECTOR_ROWS;
+  Assert(row >= at->first_row && row < at->end_row);
   while (row - layout->first_row >= layout->row_count) {
     at->tid_page += row < layout->first_row ? -1 : 1;
     if (!block_page_layout(source->batch->block, at->tid_page, layout)) core_raise(AVQ_CORRUPT);

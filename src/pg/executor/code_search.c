@@ -93,6 +93,7 @@ bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparis
   uint64 unordered = ordered_end(&space, comparison);
   uint64 worth_testing = Max(batch->block->head->row_count / MIN_ROWS_PER_TESTED_CODE, FEW_CODES);
 
+  Assert(evaluator != NULL || (comparison != NULL && comparison->operand_count == 1));
   /* An entry may be left from a dead row, whose out-of-line value is gone. */
   if (space.kind == AVQ_CODES_NONE || space.end - unordered > worth_testing ||
       !space.strings_are_bare)

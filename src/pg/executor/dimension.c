@@ -16,6 +16,7 @@
 
 #include "pg/executor/dimension.h"
 #include "pg/executor/owned.h"
+#include "pg/executor/permission.h"
 
 typedef struct Key {
   ExprState* own_side;
@@ -79,7 +80,10 @@ static void prepare_key(Dimension* dimension, const OpExpr* equality, PlanState*
   key->collation = equality->inputcollid;
   fmgr_info(hashes[own], &key->own_hash);
   fmgr_info(hashes[1 - own], &key->probe_hash);
+  /* Of these functions, the server's hash join checks only the one that the query names. */
+  require_execute(get_opcode(equality->opno), GetUserId());
   fmgr_info(get_opcode(equality->opno), &key->equals);
+  fmgr_info_set_expr((Node*)equality, &key->equals);
   fmgr_info(get_opcode(equalities[own]), &key->own_equals);
 }
 
@@ -88,6 +92,7 @@ Dimension* dimension_create(const DimensionSpec* spec, Batch* batch, PlanState* 
   TupleDesc desc = ExecGetResultType(spec->plan);
   ListCell* cell;
 
+  Assert(spec->equalities != NIL && list_length(spec->equalities) <= AVQ_MAX_KEYS);
   dimension->spec = *spec;
   dimension->batch = batch;
   dimension->keys = palloc(list_length(spec->equalities) * sizeof(Key));
@@ -168,6 +173,11 @@ uint32 dimension_read(Dimension* dimension) {
     dimension->spooled_rows++;
   }
   return dimension->part_count = (uint32)Max(ceil(bytes / (double)dimension->spec.memory), 1);
+}
+
+bool dimension_is_empty(Dimension* dimension) {
+  dimension_read(dimension);
+  return dimension->spooled_rows == 0;
 }
 
 static uint32 hash_of(Dimension* dimension, const Datum* keys, bool own) {
@@ -305,6 +315,7 @@ static void add_spooled_rows(Dimension* dimension, AvqDictionary** dictionaries)
 }
 
 void dimension_load(Dimension* dimension, uint32 part) {
+  Assert(part < dimension->part_count);
   if (part == dimension->loaded_part) return;
   unload(dimension);
   dimension->loaded_part = part;
@@ -335,6 +346,7 @@ void dimension_load(Dimension* dimension, uint32 part) {
 uint32 dimension_probe(Dimension* dimension, const Datum* keys, const bool* nulls) {
   ExprContext* context = dimension->batch->context;
 
+  Assert(dimension->loaded_part != NO_PART);
   /* A row with a NULL key takes its turn with the first part. */
   if (memchr(nulls, true, dimension->key_count) != NULL)
     return dimension->loaded_part == 0 ? NO_MATCH : IN_OTHER_PART;

@@ -41,6 +41,8 @@ bool dimension_keys_have_parameters(const Dimension* dimension);
 
 /* Runs the plan, unless that has been done. Returns the number of parts. */
 uint32 dimension_read(Dimension* dimension);
+/* Runs the plan likewise. */
+bool dimension_is_empty(Dimension* dimension);
 void dimension_load(Dimension* dimension, uint32 part);
 /* The plan will be run again. */
 void dimension_forget(Dimension* dimension);

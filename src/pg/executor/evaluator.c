@@ -88,6 +88,7 @@ static Datum evaluate_row(Evaluator* evaluator, uint32 row, bool* is_null) {
 bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null) {
   TupleTableSlot* slot = evaluator->batch->slot;
 
+  Assert(evaluator->is_boolean && evaluator->sole_column != NO_COLUMN);
   batch_load_row(evaluator->batch, 0, &(ColumnList){0});
   slot->tts_values[evaluator->sole_column] = value;
   slot->tts_isnull[evaluator->sole_column] = is_null;
@@ -212,6 +213,9 @@ static void store_recalled(Evaluator* evaluator, const uint16* rows, uint32 coun
 static void store_by_bisection(Evaluator* evaluator, const int64* inputs, uint16* rows,
                                uint32 count) {
   AvqValues* results = evaluator->results;
+
+  Assert(count > 0 && evaluator->by_value);
+
   uint32 lowest = rows[0];
   uint32 highest = rows[0];
 
@@ -295,6 +299,13 @@ const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* mask) 
     for (uint32 i = 0; i < count; i++) store_result(evaluator, rows[i]);
   }
   return evaluator->results;
+}
+
+const AvqValues* evaluator_wanted_values(Evaluator* evaluator, const AvqRowMask* mask,
+                                         const AvqRowMask* wanted) {
+  if (evaluator->plain_column != NO_COLUMN) return evaluator_values(evaluator, mask);
+  memset(results_of(evaluator)->nulls, true, sizeof(evaluator->results->nulls));
+  return evaluator_values(evaluator, wanted);
 }
 
 Datum evaluate_fixed(ExprState* state, Batch* batch, MemoryContext context, bool* is_null) {

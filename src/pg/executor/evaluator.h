@@ -17,6 +17,9 @@ bool evaluator_is_true(Evaluator* evaluator, uint32 row);
 void evaluator_filter(Evaluator* evaluator, AvqRowMask* rows);
 /* For these selected rows. The results last until the next call, or the next batch. */
 const AvqValues* evaluator_values(Evaluator* evaluator, const AvqRowMask* mask);
+/* The same, but the rows that are not `wanted` may be given NULL without being evaluated. */
+const AvqValues* evaluator_wanted_values(Evaluator* evaluator, const AvqRowMask* mask,
+                                         const AvqRowMask* wanted);
 
 /* Evaluates on a value of its sole column, which need not be any row's. */
 bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null);

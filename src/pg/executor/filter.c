@@ -17,13 +17,15 @@ struct Filter {
   Evaluator* evaluator; /* of any but AND and OR */
 
   ExprState* operand;
-  MemoryContext operand_context;
   bool operand_known;
   Comparison comparison;
 
   AvqPattern* pattern;
-  AvqFormula* difference;
 
+  /* These and the operand's value are in the context, which is empty between scans. */
+  MemoryContext context;
+  bool started;
+  AvqFormula* difference;
   AvqCodeSet* codes;
   uint64 searched_block;
   bool has_codes;
@@ -31,8 +33,6 @@ struct Filter {
 
 static void prepare_comparison(Filter* filter, PlanState* parent) {
   filter->operand = ExecInitExpr(filter->condition->operand, parent);
-  filter->operand_context =
-      AllocSetContextCreate(CurrentMemoryContext, "avq operand", ALLOCSET_SMALL_SIZES);
   filter->comparison.condition = filter->condition;
   fmgr_info(filter->condition->compare, &filter->comparison.compare);
 }
@@ -57,14 +57,7 @@ static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* p
   if (filter->parts != NIL) return filter;
 
   filter->evaluator = evaluator_create(condition->expr, batch, parent);
-  if (condition->kind == CONDITION_TWO_COLUMNS) {
-    core_check(avq_formula_create(condition->difference->steps, condition->difference->count,
-                                  &filter->difference));
-    OWN(filter->difference, avq_formula_destroy);
-  } else if (condition->safety != MAY_FAIL) {
-    core_check(avq_code_set_create(&filter->codes));
-    OWN(filter->codes, avq_code_set_destroy);
-  }
+  filter->context = AllocSetContextCreate(CurrentMemoryContext, "avq filter", ALLOCSET_SMALL_SIZES);
   if (condition->kind == CONDITION_COMPARISON) prepare_comparison(filter, parent);
   if (condition->kind == CONDITION_LIKE) prepare_like(filter);
   return filter;
@@ -79,8 +72,25 @@ void filter_reset(Filter* filter) {
 
   foreach (cell, filter->parts) filter_reset(lfirst(cell));
   if (filter->evaluator != NULL) evaluator_release(filter->evaluator);
-  filter->operand_known = false;
+  if (filter->context != NULL) MemoryContextReset(filter->context);
+  filter->started = filter->operand_known = false;
   filter->searched_block = 0;
+}
+
+static void start(Filter* filter) {
+  const Condition* condition = filter->condition;
+  MemoryContext caller = MemoryContextSwitchTo(filter->context);
+
+  if (condition->kind == CONDITION_TWO_COLUMNS) {
+    core_check(avq_formula_create(condition->difference->steps, condition->difference->count,
+                                  &filter->difference));
+    OWN(filter->difference, avq_formula_destroy);
+  } else if (condition->safety != MAY_FAIL) {
+    core_check(avq_code_set_create(&filter->codes));
+    OWN(filter->codes, avq_code_set_destroy);
+  }
+  filter->started = true;
+  MemoryContextSwitchTo(caller);
 }
 
 static void list_elements(Comparison* comparison, ArrayType* array) {
@@ -101,9 +111,10 @@ static void compute_operand(Filter* filter) {
   Comparison* comparison = &filter->comparison;
   bool is_null;
 
-  MemoryContextReset(filter->operand_context);
-  Datum value = evaluate_fixed(filter->operand, filter->batch, filter->operand_context, &is_null);
-  MemoryContext caller = MemoryContextSwitchTo(filter->operand_context);
+  Assert(!filter->operand_known);
+
+  Datum value = evaluate_fixed(filter->operand, filter->batch, filter->context, &is_null);
+  MemoryContext caller = MemoryContextSwitchTo(filter->context);
 
   comparison->operand_count = 0;
   if (!is_null && filter->condition->operand_is_array) {
@@ -119,6 +130,8 @@ static void compute_operand(Filter* filter) {
 static bool search_codes(Filter* filter) {
   const Condition* condition = filter->condition;
 
+  /* The search meets values of rows that are hidden, dead, or ruled out by other conditions. */
+  Assert(filter->batch->coded && condition->safety != MAY_FAIL);
   avq_code_set_clear(filter->codes);
   if (condition->kind != CONDITION_NULL_TEST) {
     return code_search(filter->codes, filter->batch, condition->column,
@@ -133,6 +146,7 @@ static bool search_codes(Filter* filter) {
 
 /* Whether the set of passing codes is known for this block. */
 static bool has_codes(Filter* filter, bool row_needs_it) {
+  if (!filter->started) start(filter);
   if (filter->codes == NULL) return false;
   if (filter->operand != NULL && !filter->operand_known) {
     if (!row_needs_it && filter->condition->safety != CANNOT_FAIL) return false;

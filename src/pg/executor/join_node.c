@@ -18,6 +18,7 @@ typedef struct JoinNode {
   bool dimensions_loaded;
   uint32* parts;
   int depth; /* steps that have rows of the scan's batch */
+  bool started;
   bool ended;
 
   uint64 passes;
@@ -50,7 +51,26 @@ static bool choose_next_parts(JoinNode* join) {
   return false;
 }
 
+/*
+ * As in the server's hash join, a table with no rows spares the dimensions, and a dimension with no
+ * rows spares the rest of the table. Neither's conditions can then raise an error.
+ */
+static bool may_have_rows(JoinNode* join) {
+  if (!scan_node_has_rows(join->scan)) return false;
+  for (int i = 0; i < join->step_count; i++) {
+    JoinStep* step = join->steps[i];
+
+    if (dimension_is_empty(step->dimension) && !join_step_keeps_unmatched(step)) {
+      ExecReScan(&join->scan->base.ss.ps); /* lets go of its block */
+      return false;
+    }
+  }
+  return true;
+}
+
 static bool next_scanned_batch(JoinNode* join) {
+  if (!join->started) join->ended = !may_have_rows(join);
+  join->started = true;
   while (!join->ended && !batch_node_next(join->scan)) {
     join->ended = !choose_next_parts(join);
     join->dimensions_loaded = false;
@@ -66,7 +86,11 @@ static bool advance(BatchNode* node) {
   JoinNode* join = (JoinNode*)node;
 
   for (;;) {
-    if (join->depth == 0 && !next_scanned_batch(join)) return false;
+    Assert(join->depth >= 0 && join->depth <= join->step_count);
+    if (join->depth == 0 && !next_scanned_batch(join)) {
+      batch_node_release(node);
+      return false;
+    }
     if (join->depth > 0 && !join_step_next(join->steps[join->depth - 1])) {
       join->depth--;
       continue;
@@ -96,6 +120,9 @@ static void begin_join(CustomScanState* base, EState* executor, int flags) {
     base->custom_ps =
         lappend(base->custom_ps, ExecInitNode(lfirst(cell), executor, flags & ~EXEC_FLAG_REWIND));
   join->scan = linitial(base->custom_ps);
+  Assert(castNode(CustomScan, linitial(plan->custom_plans))->methods == &scan_node_methods);
+  Assert(list_length(plan->custom_plans) == list_length(plan->custom_exprs) + 1);
+  Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
   join->node.advance = advance;
   batch_init_joined(&join->node.batch, &base->ss, &join->scan->batch);
   join->output_columns = column_list_of((Node*)plan->scan.plan.targetlist, desc);
@@ -116,6 +143,7 @@ static void begin_join(CustomScanState* base, EState* executor, int flags) {
                          spec, &join->node.batch, &base->ss.ps);
     first_column += ExecGetResultType(spec.plan)->natts;
   }
+  Assert(first_column == desc->natts);
 }
 
 static TupleTableSlot* execute_join(CustomScanState* base) {
@@ -142,7 +170,7 @@ static void rescan(CustomScanState* base) {
     join->parts[i] = 0;
   }
   join->depth = join->node.row_count = 0;
-  join->ended = join->dimensions_loaded = false;
+  join->started = join->ended = join->dimensions_loaded = false;
 }
 
 static void end_join(CustomScanState* base) {

@@ -17,6 +17,7 @@ JoinStep* join_step_create(JoinType type, List* expressions, DimensionSpec spec,
                            PlanState* parent) {
   JoinStep* step = palloc0(sizeof(JoinStep));
 
+  Assert(type == JOIN_INNER || type == JOIN_LEFT || type == JOIN_SEMI || type == JOIN_ANTI);
   spec.equalities = list_nth(expressions, STEP_EQUALITIES);
   spec.matches = step->matches;
   step->batch = batch;
@@ -26,6 +27,7 @@ JoinStep* join_step_create(JoinType type, List* expressions, DimensionSpec spec,
   step->join_filters = filters_for(list_nth(expressions, STEP_JOIN_FILTERS), batch, parent);
   step->filters = filters_for(list_nth(expressions, STEP_FILTERS), batch, parent);
   grouper_init(&step->keys, dimension_probe_keys(step->dimension), batch, parent);
+  step->keys.stops_at_null = true; /* as the server does, since such a row matches nothing */
   step->group_capacity = AVQ_VECTOR_ROWS;
   step->match_of_group = palloc0(step->group_capacity * sizeof(uint32));
   return step;
@@ -41,7 +43,7 @@ void join_step_reset(JoinStep* step) {
 }
 
 static void probe_new_groups(JoinStep* step) {
-  uint32 count = avq_groups_count(step->keys.groups);
+  uint32 count = grouper_count(&step->keys);
   Datum keys[AVQ_MAX_KEYS];
   bool nulls[AVQ_MAX_KEYS];
 
@@ -60,8 +62,8 @@ void join_step_start(JoinStep* step) {
   AvqRowMask other_parts;
 
   /* One more batch can double the arrays. */
-  if (avq_groups_memory(step->keys.groups) > step->memory / 2) {
-    avq_groups_clear(step->keys.groups);
+  if (grouper_memory(&step->keys) > step->memory / 2) {
+    grouper_clear(&step->keys);
     step->probed_groups = 0;
   }
   grouper_resolve(&step->keys);
@@ -123,7 +125,7 @@ static AvqRowMask next_round(JoinStep* step) {
 }
 
 bool join_step_next(JoinStep* step) {
-  bool keeps_unmatched = step->type == JOIN_LEFT || step->type == JOIN_ANTI;
+  bool keeps_unmatched = join_step_keeps_unmatched(step);
 
   while (!avq_mask_is_empty(&step->pending) ||
          (keeps_unmatched && !avq_mask_is_empty(&step->unmatched))) {

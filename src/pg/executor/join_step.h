@@ -36,6 +36,10 @@ typedef struct JoinStep {
   bool tried_matches;
 } JoinStep;
 
+static inline bool join_step_keeps_unmatched(const JoinStep* step) {
+  return step->type == JOIN_LEFT || step->type == JOIN_ANTI;
+}
+
 /* The spec needs no `equalities` or `matches`. */
 JoinStep* join_step_create(JoinType type, List* expressions, DimensionSpec spec, Batch* batch,
                            PlanState* parent);

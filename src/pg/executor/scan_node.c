@@ -7,6 +7,7 @@
 #include "utils/builtins.h"
 
 #include "pg/executor/batch_source.h"
+#include "pg/executor/open_scans.h"
 #include "pg/executor/scan_node.h"
 
 #define COUNTER_COUNT (sizeof(ScanCounts) / sizeof(uint64))
@@ -19,12 +20,14 @@ typedef struct SharedScan {
 typedef struct ScanNode {
   BatchNode base;
   BatchSource source;
+  OpenScan open;
   SharedScan* shared;
   List* row_filters;
   ExprState* all_conditions;
   ColumnList condition_columns;
   ColumnList qual_columns;
   bool needs_tids;
+  bool batch_is_waiting; /* scan_node_has_rows has read it, but not given it out */
   ScanDirection batch_direction;
 } ScanNode;
 
@@ -32,6 +35,7 @@ static List* conditions_of(const CustomScan* plan) { return linitial(plan->custo
 static List* top_expressions_of(const CustomScan* plan) { return lsecond(plan->custom_exprs); }
 
 static bool next_batch(BatchNode* base);
+static void release(PlanState* plan);
 
 static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   ScanNode* node = (ScanNode*)base;
@@ -43,6 +47,8 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   List* vector_conditions = list_truncate(list_copy(conditions_of(plan)), vector_count);
   ListCell* cell;
 
+  Assert(vector_count <= list_length(conditions_of(plan)));
+  Assert(top_expressions_of(plan) == NIL || !(flags & EXEC_FLAG_BACKWARD));
   batch_init(&node->base.batch, &base->ss);
   node->source =
       (BatchSource){.rel = base->ss.ss_currentRelation,
@@ -53,6 +59,7 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
                         (Node*)list_make2(vector_conditions, top_expressions_of(plan)), desc)};
   if (top_expressions_of(plan) != NIL)
     node->source.top = top_filter_create(top_expressions_of(plan), &node->base.batch, &base->ss.ps);
+  open_scan_init(&node->open, &base->ss.ps, release);
   node->base.advance = next_batch;
   node->batch_direction = list_nth_int(plan->custom_private, SCAN_BACKWARD) ? BackwardScanDirection
                                                                             : ForwardScanDirection;
@@ -60,7 +67,6 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   node->all_conditions = ExecInitQual(conditions_of(plan), &base->ss.ps);
   node->condition_columns = column_list_of((Node*)conditions_of(plan), desc);
   node->qual_columns = column_list_of((Node*)plan->scan.plan.qual, desc);
-  node->base.batch.slot->tts_tableOid = RelationGetRelid(base->ss.ss_currentRelation);
 
   foreach (cell, conditions_of(plan)) {
     List** filters =
@@ -70,9 +76,15 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   }
 }
 
-static void reset_filters(ScanNode* node) {
+/* A statement may scan thousands of partitions, so one that is done keeps nothing large. */
+static void release(PlanState* plan) {
+  ScanNode* node = (ScanNode*)plan;
   ListCell* cell;
 
+  open_scan_remove(&node->open);
+  batch_source_stop(&node->source);
+  batch_node_release(&node->base);
+  node->batch_is_waiting = false;
   foreach (cell, node->source.filters) filter_reset(lfirst(cell));
   foreach (cell, node->row_filters) filter_reset(lfirst(cell));
   if (node->source.top != NULL) top_filter_reset(node->source.top);
@@ -98,9 +110,12 @@ static void apply_filters(ScanNode* node, List* filters) {
 static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
   Relation rel = node->source.rel;
 
-  if (node->source.position == NULL) batch_source_announce(&node->source);
+  if (node->source.position == NULL) {
+    batch_source_announce(&node->source);
+    open_scan_add(&node->open);
+  }
   if (!batch_source_next(&node->source, direction)) {
-    reset_filters(node);
+    release(&node->base.base.ss.ps);
     return false;
   }
   if (pgstat_should_count_relation(rel))
@@ -170,25 +185,42 @@ static TupleTableSlot* execute_scan(CustomScanState* base) {
   return ExecScan(&base->ss, next_row, recheck_row);
 }
 
-static void filter_row_by_row(ScanNode* node) {
+/* Removes the row from the batch if it fails. */
+static bool test_row(ScanNode* node, uint32 row, bool passed_conditions) {
   PlanState* plan = &node->base.base.ss.ps;
+  bool passes = passed_conditions || node->all_conditions == NULL || row_passes(node, row);
+
+  if (!passes) {
+    count_removed(node, 1);
+  } else if (plan->qual != NULL) {
+    CHECK_FOR_INTERRUPTS();
+    batch_load_row(&node->base.batch, row, &node->qual_columns);
+    passes = loaded_row_passes(node, plan->qual);
+    InstrCountFiltered1(node, !passes);
+  }
+  if (!passes) avq_mask_remove(&node->base.batch.selected, row);
+  return passes;
+}
+
+static void filter_row_by_row(ScanNode* node) {
   uint16 rows[AVQ_VECTOR_ROWS];
   uint32 count = avq_mask_rows(&node->base.batch.selected, rows);
 
-  for (uint32 i = 0; i < count; i++) {
-    bool passes =
-        node->base.batch.coded || node->all_conditions == NULL || row_passes(node, rows[i]);
+  for (uint32 i = 0; i < count; i++) test_row(node, rows[i], node->base.batch.coded);
+}
 
-    if (!passes) {
-      count_removed(node, 1);
-    } else if (plan->qual != NULL) {
-      CHECK_FOR_INTERRUPTS();
-      batch_load_row(&node->base.batch, rows[i], &node->qual_columns);
-      passes = loaded_row_passes(node, plan->qual);
-      InstrCountFiltered1(node, !passes);
-    }
-    if (!passes) avq_mask_remove(&node->base.batch.selected, rows[i]);
+/* Applies only what cannot fail. */
+static bool next_prefiltered_batch(ScanNode* node) {
+  if (node->batch_is_waiting) {
+    node->batch_is_waiting = false;
+    return true;
   }
+  if (!next_unfiltered_batch(node, node->batch_direction)) return false;
+  if (node->base.batch.coded) {
+    if (node->source.top != NULL) top_filter_codes(node->source.top);
+    apply_filters(node, node->source.filters);
+  }
+  return true;
 }
 
 static bool next_batch(BatchNode* base) {
@@ -196,12 +228,8 @@ static bool next_batch(BatchNode* base) {
   Batch* batch = &base->batch;
   TopFilter* top = node->source.top;
 
-  while (next_unfiltered_batch(node, node->batch_direction)) {
-    if (batch->coded) {
-      if (top != NULL) top_filter_codes(top);
-      apply_filters(node, node->source.filters);
-      apply_filters(node, node->row_filters);
-    }
+  while (next_prefiltered_batch(node)) {
+    if (batch->coded) apply_filters(node, node->row_filters);
     if (!batch->coded || base->base.ss.ps.qual != NULL) filter_row_by_row(node);
     if (top != NULL && !avq_mask_is_empty(&batch->selected)) top_filter_values(top);
     if (!avq_mask_is_empty(&batch->selected)) return true;
@@ -209,19 +237,39 @@ static bool next_batch(BatchNode* base) {
   return false;
 }
 
+static bool any_row_passes(ScanNode* node) {
+  uint16 rows[AVQ_VECTOR_ROWS];
+  uint32 count = avq_mask_rows(&node->base.batch.selected, rows);
+
+  for (uint32 i = 0; i < count; i++)
+    if (test_row(node, rows[i], false)) return true;
+  return false;
+}
+
+bool scan_node_has_rows(BatchNode* scan) {
+  ScanNode* node = (ScanNode*)scan;
+  Instrumentation* measured = scan->base.ss.ps.instrument;
+
+  Assert(node->source.position == NULL && node->source.top == NULL);
+  if (scan->base.ss.ps.chgParam != NULL) ExecReScan(&scan->base.ss.ps);
+  if (measured != NULL) InstrStartNode(measured);
+  while (!node->batch_is_waiting && next_prefiltered_batch(node))
+    node->batch_is_waiting = any_row_passes(node);
+  if (measured != NULL) InstrStopNode(measured, 0);
+  return node->batch_is_waiting;
+}
+
 void scan_node_repeat(BatchNode* scan) { batch_source_repeat(&((ScanNode*)scan)->source); }
 
 static void rescan(CustomScanState* base) {
   ScanNode* node = (ScanNode*)base;
 
-  batch_source_stop(&node->source);
+  release(&base->ss.ps);
   batch_source_forget_claims(&node->source);
-  reset_filters(node);
-  node->base.row_count = 0;
   ExecScanReScan(&base->ss);
 }
 
-static void end_scan(CustomScanState* base) { batch_source_stop(&((ScanNode*)base)->source); }
+static void end_scan(CustomScanState* base) { release(&base->ss.ps); }
 
 static Size shared_size(CustomScanState* base, ParallelContext* context) {
   return sizeof(SharedScan);

@@ -15,6 +15,11 @@ enum { SCAN_VECTOR_CONDITIONS, SCAN_NEEDS_TIDS, SCAN_BACKWARD };
 
 extern const CustomScanMethods scan_node_methods;
 
+/*
+ * Before its first batch, tells whether it has any row, and tests no row beyond the first that
+ * passes. The batches then start with that row's.
+ */
+bool scan_node_has_rows(BatchNode* scan);
 /* After its last batch, has it give the same rows again, even in a parallel plan. */
 void scan_node_repeat(BatchNode* scan);
 

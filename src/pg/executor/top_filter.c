@@ -28,7 +28,7 @@ struct TopFilter {
   bool started;
   binaryheap* best; /* of NullableDatum pointers, the worst first; NULL if they would not fit */
 
-  AvqCodeSet* codes;
+  AvqCodeSet* codes; /* lasts as long as `best` */
   bool has_codes;
   uint64 searched_block;
   bool bound_has_moved;
@@ -41,6 +41,7 @@ TopFilter* top_filter_create(List* expressions, Batch* batch, PlanState* parent)
 
   top->batch = batch;
   top->condition = condition_analyze(&order->xpr);
+  Assert(top->condition->kind == CONDITION_COMPARISON);
   top->descending = top->condition->signs == AVQ_POSITIVE;
   top->condition->signs |= AVQ_ZERO;
   top->comparison = (Comparison){.condition = top->condition, .operand_count = 1};
@@ -52,8 +53,6 @@ TopFilter* top_filter_create(List* expressions, Batch* batch, PlanState* parent)
   top->limit = ExecInitExpr(list_nth(expressions, TOP_LIMIT), parent);
   top->offset = ExecInitExpr(list_nth(expressions, TOP_OFFSET), parent);
   top->context = AllocSetContextCreate(CurrentMemoryContext, "avq top", ALLOCSET_SMALL_SIZES);
-  core_check(avq_code_set_create(&top->codes));
-  OWN(top->codes, avq_code_set_destroy);
   return top;
 }
 
@@ -97,6 +96,8 @@ static void start(TopFilter* top) {
 
   MemoryContext caller = MemoryContextSwitchTo(top->context);
   top->best = binaryheap_allocate((int)(limit + offset), compare_values, top);
+  core_check(avq_code_set_create(&top->codes));
+  OWN(top->codes, avq_code_set_destroy);
   MemoryContextSwitchTo(caller);
 }
 
@@ -177,6 +178,7 @@ void top_filter_values(TopFilter* top) {
   AvqRowMask* selected = &top->batch->selected;
   uint16 rows[AVQ_VECTOR_ROWS];
 
+  Assert(!avq_mask_is_empty(selected));
   if (!top->started) start(top);
   if (top->best == NULL) return;
 

@@ -27,6 +27,7 @@ static uint32 signs_of_strategy(int strategy) {
                                  [BTGreaterStrategyNumber] = AVQ_POSITIVE,
                                  [ROWCOMPARE_NE] = AVQ_NEGATIVE | AVQ_POSITIVE};
 
+  Assert(strategy >= BTLessStrategyNumber && strategy <= ROWCOMPARE_NE);
   return signs[strategy];
 }
 
@@ -193,6 +194,7 @@ Condition* condition_analyze(Expr* expr) {
     condition->kind = condition->column != NO_COLUMN ? CONDITION_ONE_COLUMN : CONDITION_ROW;
     condition->safety = MAY_FAIL;
   }
+  Assert(condition->kind != CONDITION_COMPARISON || condition->column != NO_COLUMN);
   return condition;
 }
 
