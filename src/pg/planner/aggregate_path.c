@@ -62,9 +62,7 @@ static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* ha
 
   Node* used = (Node*)list_make2(final->exprs, having);
   if (expression_has_placeholder(used) || add_inputs(used, &builder) ||
-      builder.key_count > AVQ_MAX_KEYS ||
-      contain_volatile_functions((Node*)builder.target->exprs) ||
-      contain_subplans((Node*)builder.target->exprs))
+      builder.key_count > AVQ_MAX_KEYS || !partial_path_can_compute(builder.target))
     return NULL;
   return set_pathtarget_cost_width(root, builder.target);
 }
@@ -90,13 +88,19 @@ static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExt
                          ->path);
 }
 
+/* With constant keys and no aggregate, the server gives the one group at the first row. */
+static bool needs_only_one_row(PlannerInfo* root) {
+  return !root->parse->hasAggs && root->group_pathkeys == NIL &&
+         grouping_is_sortable(root->parse->groupClause);
+}
+
 void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                          GroupPathExtraData* details) {
   Query* query = root->parse;
 
   if (!settings.enable_aggregate || IS_DUMMY_REL(input) ||
       !(details->flags & GROUPING_CAN_PARTIAL_AGG) || query->hasTargetSRFs ||
-      !partial_path_may_help(root, input))
+      needs_only_one_row(root) || !partial_path_may_help(root, input))
     return;
 
   PartialRequest request = {.target =

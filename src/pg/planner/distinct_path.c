@@ -6,6 +6,7 @@
 #include "parser/parsetree.h"
 
 #include "pg/planner/distinct_path.h"
+#include "pg/planner/lookahead.h"
 #include "pg/planner/partial_path.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/aggregate_kind.h"
@@ -38,30 +39,28 @@ static bool set_operation_ignores_repeats(const Node* node, const Query* parent,
          set_operation_ignores_repeats(operation->rarg, parent, leaf, ignored);
 }
 
-static bool result_ignores_repeats(PlannerInfo* root) {
+static bool parent_removes_repeats(PlannerInfo* root) {
   const Query* query = root->parse;
   const Query* parent = root->parent_root != NULL ? root->parent_root->parse : NULL;
 
-  if (query->hasAggs || query->groupClause != NIL) return aggregates_ignore_repeats(root);
-  if (query->hasWindowFuncs) return false;
-  if (query->distinctClause != NIL) return true;
   return parent != NULL && parent->setOperations != NULL && query->limitCount == NULL &&
          query->limitOffset == NULL &&
          set_operation_ignores_repeats(parent->setOperations, parent, query, false);
 }
 
-static bool is_only_tested_for_matches(PlannerInfo* root, RelOptInfo* rel) {
-  Relids relids = rel->top_parent_relids != NULL ? rel->top_parent_relids : rel->relids;
-  ListCell* cell;
+static bool result_ignores_repeats(PlannerInfo* root) {
+  const Query* query = root->parse;
 
-  foreach (cell, root->join_info_list) {
-    const SpecialJoinInfo* join = lfirst(cell);
+  if (query->hasAggs || query->groupClause != NIL) return aggregates_ignore_repeats(root);
+  if (query->hasWindowFuncs) return false;
+  return query->distinctClause != NIL || parent_removes_repeats(root);
+}
 
-    if ((join->jointype == JOIN_SEMI || join->jointype == JOIN_ANTI) &&
-        bms_is_subset(relids, join->syn_righthand))
-      return true;
-  }
-  return false;
+/* A set operation hashes or sorts all its input, unless it is recursive. */
+static bool may_read_ahead(PlannerInfo* root, RelOptInfo* rel) {
+  return conditions_may_run_ahead(rel) || is_read_to_the_end(root, rel) ||
+         (parent_removes_repeats(root) && !root->parent_root->hasRecursion &&
+          !is_only_tested_for_matches(root, rel));
 }
 
 /* A volatile function would tell one copy of a row from another, and a subplan may hide one. */
@@ -82,7 +81,8 @@ void distinct_paths_add(PlannerInfo* root, RelOptInfo* rel) {
   if (profile == NULL || !(result_ignores_repeats(root) || is_only_tested_for_matches(root, rel)) ||
       list_length(rel->reltarget->exprs) > AVQ_MAX_KEYS ||
       !target_has_only_columns(rel->reltarget) ||
-      !scan_path_gives_batches(root, rel, profile, rel->reltarget) || !treats_copies_alike(root))
+      !scan_path_gives_batches(root, rel, profile, rel->reltarget) || !treats_copies_alike(root) ||
+      !may_read_ahead(root, rel))
     return;
 
   request.groups = partial_path_groups(root, rel->reltarget->exprs, rel->rows);

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "catalog/pg_type_d.h"
 #include "nodes/makefuncs.h"
 #include "optimizer/cost.h"
@@ -12,7 +13,9 @@
 #include "pg/executor/dimension.h"
 #include "pg/executor/join_node.h"
 #include "pg/executor/join_step.h"
+#include "pg/planner/clause_order.h"
 #include "pg/planner/join_path.h"
+#include "pg/planner/lookahead.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/expression.h"
 #include "pg/settings.h"
@@ -28,7 +31,8 @@ typedef struct Star {
   ScanCost scan;
   List* dimensions; /* paths */
   List* types;
-  List* conditions; /* a step's lists for each */
+  List* conditions;   /* a step's lists for each */
+  bool may_run_ahead; /* nothing that it evaluates on a batch can fail */
   double dimension_bytes;
   Cost building;
   Cost probing;
@@ -116,6 +120,7 @@ static Path* path_for(PlannerInfo* root, RelOptInfo* joined, const Star* star, P
 
 Path* join_path_for_batches(PlannerInfo* root, RelOptInfo* joined, PathTarget* target,
                             int workers) {
+  Assert(star_of(joined) != NULL);
   return path_for(root, joined, star_of(joined), target, workers, 0);
 }
 
@@ -138,6 +143,7 @@ static bool start_star(PlannerInfo* root, RelOptInfo* table, Star* star) {
     return false;
   *star = (Star){.tag = star_tag,
                  .table = table,
+                 .may_run_ahead = conditions_may_run_ahead(table),
                  .scan = cost_of_scan(root, table, profile, table->reltarget)};
   star->scan.output = 0;
   return true;
@@ -167,8 +173,20 @@ static bool take_equality(Sides* sides, const RestrictInfo* clause) {
   return true;
 }
 
+/* A dimension's own keys do not count, since any hash join computes them all beforehand. */
+static bool step_cannot_fail(const Sides* sides, List* conditions) {
+  ListCell* cell;
+
+  foreach (cell, (List*)list_nth(conditions, STEP_EQUALITIES))
+    if (lfirst_node(OpExpr, cell)->opno >= FirstGenbkiObjectId) return false;
+  return expression_cannot_fail((Expr*)list_make3(sides->outer_keys,
+                                                  list_nth(conditions, STEP_JOIN_FILTERS),
+                                                  list_nth(conditions, STEP_FILTERS)));
+}
+
 /* NIL if AvqJoin cannot decide them. */
-static List* sort_conditions(Sides* sides, RelOptInfo* joined, JoinType type, List* clauses) {
+static List* sort_conditions(PlannerInfo* root, Sides* sides, RelOptInfo* joined, JoinType type,
+                             List* clauses) {
   List* lists[] = {[STEP_EQUALITIES] = NIL, [STEP_JOIN_FILTERS] = NIL, [STEP_FILTERS] = NIL};
   ListCell* cell;
 
@@ -182,11 +200,12 @@ static List* sort_conditions(Sides* sides, RelOptInfo* joined, JoinType type, Li
     if (clause->pseudoconstant || !expression_is_repeatable(clause->clause) ||
         expression_has_placeholder((Node*)clause->clause))
       return NIL;
-    lists[kind] = lappend(lists[kind], clause->clause);
+    lists[kind] = lappend(lists[kind], clause);
   }
-  return lists[STEP_EQUALITIES] == NIL
-             ? NIL
-             : list_make3(lists[STEP_EQUALITIES], lists[STEP_JOIN_FILTERS], lists[STEP_FILTERS]);
+  if (lists[STEP_EQUALITIES] == NIL) return NIL;
+  return list_make3(extract_actual_clauses(lists[STEP_EQUALITIES], false),
+                    clauses_in_testing_order(root, lists[STEP_JOIN_FILTERS]),
+                    clauses_in_testing_order(root, lists[STEP_FILTERS]));
 }
 
 static Cost cost_of_probing(PlannerInfo* root, const Star* star, const Sides* sides,
@@ -220,7 +239,7 @@ static Cost cost_of_probing(PlannerInfo* root, const Star* star, const Sides* si
 static bool add_dimension(PlannerInfo* root, Star* star, RelOptInfo* joined, Sides* sides,
                           JoinType type, List* clauses) {
   Path* dimension = sides->inner->cheapest_total_path;
-  List* conditions = sort_conditions(sides, joined, type, clauses);
+  List* conditions = sort_conditions(root, sides, joined, type, clauses);
 
   if (conditions == NIL || dimension == NULL || dimension->param_info != NULL ||
       !has_only_variables(dimension->pathtarget))
@@ -233,6 +252,7 @@ static bool add_dimension(PlannerInfo* root, Star* star, RelOptInfo* joined, Sid
   star->dimensions = lappend(list_copy(star->dimensions), dimension);
   star->types = lappend_int(list_copy(star->types), type);
   star->conditions = lappend(list_copy(star->conditions), conditions);
+  star->may_run_ahead = star->may_run_ahead && step_cannot_fail(sides, conditions);
   star->dimension_bytes += bytes;
   star->building += dimension->total_cost + dimension->rows * BUILD_TUPLES * cpu_tuple_cost;
   star->probing += cost_of_probing(root, star, sides, conditions, type);
@@ -264,6 +284,7 @@ void join_paths_add(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer, Re
   const Star* rival = star_of(joined);
   if (joined->fdw_private == NULL || (rival != NULL && total_cost_of(&star) < total_cost_of(rival)))
     joined->fdw_private = memcpy(palloc(sizeof(star)), &star, sizeof(star));
+  if (!star.may_run_ahead && !is_read_to_the_end(root, joined)) return;
 
   PathTarget* target = joined->reltarget;
   Cost output = joined->rows * (cpu_tuple_cost + list_length(target->exprs) *

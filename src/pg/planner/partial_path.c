@@ -106,6 +106,11 @@ static Cost cost_of_grouping(PlannerInfo* root, RelOptInfo* rel, const PartialRe
              list_length(request->target->exprs);
 }
 
+bool partial_path_can_compute(const PathTarget* target) {
+  return expression_is_repeatable((Expr*)target->exprs) &&
+         !expression_has_placeholder((Node*)target->exprs);
+}
+
 static PathTarget* columns_for(PlannerInfo* root, const PartialRequest* request) {
   PathTarget* columns = create_empty_pathtarget();
 
@@ -120,6 +125,8 @@ static Path* aggregate_over(PlannerInfo* root, Path* input, RelOptInfo* table,
   Cost grouping = cost_of_grouping(root, input->parent, request, table);
   CustomPath* path = makeNode(CustomPath);
 
+  Assert(IsA(input, CustomPath) && input->param_info == NULL);
+  Assert(partial_path_can_compute(request->target));
   path->path = *input;
   path->path.pathtarget = request->target;
   path->path.parallel_aware = false;
@@ -193,6 +200,11 @@ static void add_member(PlannerInfo* root, RelOptInfo* rel, PathTarget* input, Pa
   PartialRequest request = {output, members->request->groups, members->request->parallel};
   Path* path = NULL;
 
+  /* A branch of UNION ALL has put its own expressions in place of the columns that were checked. */
+  if (!partial_path_can_compute(output)) {
+    members->failed = true;
+    return;
+  }
   for (int attempt = 0; attempt < 2 && path == NULL; attempt++) {
     request.parallel = request.parallel && attempt == 0;
     path = on_codes ? aggregate_on_codes(root, rel, &request)

@@ -13,6 +13,9 @@ typedef struct PartialRequest {
 /* Whether the relation is, or has under it, an avq table with packed rows. */
 bool partial_path_may_help(PlannerInfo* root, RelOptInfo* rel);
 
+/* Whether the expressions may be evaluated once for many rows, and by a node other than theirs. */
+bool partial_path_can_compute(const PathTarget* target);
+
 /* NULL unless AvqAggregate can do at least some of the work. */
 Path* partial_path_create(PlannerInfo* root, RelOptInfo* rel, const PartialRequest* request);
 

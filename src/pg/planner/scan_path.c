@@ -10,6 +10,7 @@
 
 #include "pg/executor/scan_node.h"
 #include "pg/planner/fetch_cost.h"
+#include "pg/planner/lookahead.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/condition.h"
 #include "pg/query/expression.h"
@@ -65,7 +66,8 @@ typedef struct Placement {
   List* by_vector;
   List* by_code;
   List* by_row;
-  bool passed_volatile;
+  bool passed_volatile; /* or a subplan, which may hide a volatile function */
+  bool is_read_to_the_end;
 } Placement;
 
 static void place_condition(Placement* placement, RelOptInfo* rel, RestrictInfo* clause) {
@@ -73,22 +75,23 @@ static void place_condition(Placement* placement, RelOptInfo* rel, RestrictInfo*
   /* Even the number of vectors skipped would tell of rows that a policy or a view hides. */
   Safety safety = restriction_is_securely_promotable(clause, rel) ? condition->safety : MAY_FAIL;
   bool is_first = placement->by_code == NIL && placement->by_row == NIL;
+  bool may_run_ahead = placement->is_read_to_the_end || condition_may_run_ahead(condition);
 
   if (safety == CANNOT_FAIL ? !placement->passed_volatile
-                            : safety == OPERAND_MAY_FAIL && is_first) {
+                            : safety == OPERAND_MAY_FAIL && is_first && may_run_ahead) {
     placement->by_vector = lappend(placement->by_vector, clause->clause);
   } else if (condition_works_on_codes(condition) && placement->by_row == NIL) {
     placement->by_code = lappend(placement->by_code, clause->clause);
   } else {
     placement->by_row = lappend(placement->by_row, clause->clause);
-    placement->passed_volatile |= contain_volatile_functions((Node*)clause->clause);
+    placement->passed_volatile |= !expression_is_repeatable(clause->clause);
   }
 }
 
 static Plan* plan_scan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* target_list,
                        List* clauses, List* children) {
   CustomScan* plan = makeNode(CustomScan);
-  Placement placement = {0};
+  Placement placement = {.is_read_to_the_end = is_read_to_the_end(root, rel)};
   ListCell* cell;
 
   foreach (cell, clauses)
@@ -123,6 +126,7 @@ Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, c
   double share = workers > 0 ? parallel_share(workers) : 1;
   Cost startup = cost->startup + (workers > 0 ? parallel_warm_up_cost() : 0);
 
+  Assert(IS_SIMPLE_REL(rel) && (workers == 0 || rel->consider_parallel));
   path->path = (Path){.type = T_CustomPath,
                       .pathtype = T_CustomScan,
                       .parent = rel,
@@ -143,6 +147,8 @@ Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, c
 void scan_path_keep_top(Path* path, const TopRows* top) {
   CustomPath* scan = (CustomPath*)path;
 
+  Assert(scan->methods == &path_methods && (top->parallel_safe || !path->parallel_aware));
+  path->parallel_safe = path->parallel_safe && top->parallel_safe;
   scan->flags &= ~CUSTOMPATH_SUPPORT_BACKWARD_SCAN;
   scan->custom_private =
       list_make3(makeBoolean(false), makeBoolean(top->scans_backward && !path->parallel_aware),
@@ -177,7 +183,7 @@ static void add_scans(PlannerInfo* root, RelOptInfo* rel, const ScanCost* cost,
 
   if (top != NULL) scan_path_keep_top(serial, top);
   add_path(rel, serial);
-  if (workers == 0) return;
+  if (workers == 0 || (top != NULL && !top->parallel_safe)) return;
 
   Path* partial = scan_path_create(root, rel, rel->reltarget, cost, workers);
   if (top != NULL) scan_path_keep_top(partial, top);

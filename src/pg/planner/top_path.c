@@ -6,6 +6,7 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/appendinfo.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/restrictinfo.h"
 #include "utils/selfuncs.h"
@@ -58,6 +59,7 @@ static bool describe(PlannerInfo* root, RelOptInfo* rel, const Order* order, Top
           rows,
       1);
   top->scans_backward = order->any_order && worsening < -0.5;
+  top->parallel_safe = is_parallel_safe(root, (Node*)list_make2(order->limit, order->offset));
   top->expressions =
       list_make5(comparison, makeBoolConst(order->nulls_first, false),
                  makeBoolConst(order->any_order, false), order->limit, order->offset);
@@ -69,7 +71,8 @@ bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top) {
   const double unknown_limit_share = 0.1;
   Query* query = root->parse;
 
-  if (query->sortClause == NIL || query->limitCount == NULL || query->commandType != CMD_SELECT ||
+  /* Constant keys leave no pathkeys, and so no sort: the scan's rows go straight to the reader. */
+  if (root->sort_pathkeys == NIL || query->limitCount == NULL || query->commandType != CMD_SELECT ||
       bms_membership(root->all_baserels) != BMS_SINGLETON || query->hasAggs ||
       query->groupClause != NIL || query->groupingSets != NIL || root->hasHavingQual ||
       query->distinctClause != NIL || query->hasWindowFuncs || query->hasTargetSRFs ||

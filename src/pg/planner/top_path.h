@@ -7,7 +7,8 @@
 typedef struct TopRows {
   List* expressions; /* for a TopFilter */
   bool scans_backward;
-  double share; /* of the rows, that it lets through */
+  bool parallel_safe; /* a worker can compute the limit and the offset */
+  double share;       /* of the rows, that it lets through */
 } TopRows;
 
 /* For a query of one table with ORDER BY and LIMIT. Returns false for any other. */
