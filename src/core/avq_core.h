@@ -134,11 +134,16 @@ void avq_block_close(AvqBlock* block) AVQ_NOEXCEPT;
 uint32_t avq_block_row_count(const AvqBlock* block) AVQ_NOEXCEPT;
 uint32_t avq_block_page_count(const AvqBlock* block) AVQ_NOEXCEPT;
 uint32_t avq_block_column_count(const AvqBlock* block) AVQ_NOEXCEPT;
-/* Whether the block's columns are stored as the first of these are; hints do not count. */
+/*
+ * Whether the block's columns are stored as the first of these are. Hints do not count, nor does a
+ * column of NULLs alone, which is how a copy of a table stands in for one that has been dropped.
+ */
 bool avq_block_matches(const AvqBlock* block, const AvqColumnType* columns,
                        uint32_t column_count) AVQ_NOEXCEPT;
 /* Memory that the open block holds now, apart from the caller's bytes. */
 size_t avq_block_memory(const AvqBlock* block) AVQ_NOEXCEPT;
+/* About what that and a cursor's or reader's memory come to, once all columns are being read. */
+size_t avq_block_reading_memory(const AvqBlock* block) AVQ_NOEXCEPT;
 
 typedef struct AvqPageLayout {
   uint32_t first_row;

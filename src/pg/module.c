@@ -12,6 +12,7 @@
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
 #include "pg/table/ddl_guard.h"
+#include "pg/table/file_swap.h"
 #include "pg/table/statement.h"
 
 PG_MODULE_MAGIC;
@@ -23,6 +24,7 @@ void _PG_init(void) {
   bulk_register_callbacks();
   statement_install_hooks();
   ddl_guard_install_hook();
+  file_swap_register_callback();
   index_define_options();
   btree_only_reword_errors();
   planner_install_hooks();

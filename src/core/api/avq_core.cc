@@ -54,6 +54,7 @@ bool avq_block_matches(const AvqBlock* block, const AvqColumnType* columns,
   if (column_count < block->column_count()) return false;
   for (uint32_t i = 0; i < block->column_count(); ++i) {
     const AvqColumnType& stored = block->column(i).type;
+    if (block->column(i).null_count == block->row_count()) continue;
     if (stored.length != columns[i].length || stored.alignment != columns[i].alignment ||
         stored.by_value != columns[i].by_value) {
       return false;
@@ -65,6 +66,8 @@ bool avq_block_matches(const AvqBlock* block, const AvqColumnType* columns,
 size_t avq_block_memory(const AvqBlock* block) noexcept {
   return block->memory() + avq::MemoryOf(block->spans) + avq::MemoryOf(block->reports);
 }
+
+size_t avq_block_reading_memory(const AvqBlock* block) noexcept { return block->reading_memory(); }
 
 AvqStatus avq_block_page(AvqBlock* block, uint32_t page, AvqPageLayout* layout) noexcept {
   return Guarded([&] { *layout = block->pages().Page(page); });

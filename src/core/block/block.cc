@@ -82,6 +82,23 @@ size_t Block::memory() const {
   return size;
 }
 
+size_t Block::reading_memory() const {
+  // A reader has a vector of datums and null flags for each column, and one of codes for each lane.
+  size_t size = lanes_.size() * sizeof(IntVector) +
+                columns_.size() * kVectorSize * (sizeof(Datum) + sizeof(bool));
+  for (const Lane& lane : lanes_) {
+    if (lane.kind == LaneKind::kLookup) size += (lanes_[lane.source].max + 1) * sizeof(uint32_t);
+  }
+  for (const Column& column : columns_) {
+    // Plain values are decoded a vector at a time, as strings and then as datums. A dictionary
+    // stays decoded, with a datum for each entry in it and in the table by code.
+    size += column.form == ColumnForm::kPlain
+                ? 2 * size_t{column.value_bytes} / vector_count()
+                : column.value_bytes + 2 * sizeof(Datum) * column.dictionary_size;
+  }
+  return size;
+}
+
 Ints Block::LookupTable(uint32_t lane) {
   Lane& lookup = lanes_[lane];
   if (lookup.table.empty()) {

@@ -9,22 +9,25 @@
 /* The last block's memory. Freeing and allocating it in turn has the kernel zero it each time. */
 static CachedBlock* spare = NULL;
 
-static void discard_spare(void) {
+Size block_spare_memory(void) { return spare != NULL ? spare->capacity : 0; }
+
+void block_discard_spare(void) {
   if (spare != NULL) pfree(spare);
   spare = NULL;
 }
 
-/* Leaves some room, since the next block may be a little larger. */
 static CachedBlock* take_memory(MemoryContext context, Size size) {
   CachedBlock* block = spare;
 
-  if (spare != NULL && size <= spare->capacity && spare->capacity <= 2 * size) {
+  if (spare != NULL && size <= spare->capacity && spare->capacity <= size + size / 2) {
     spare = NULL;
     return block;
   }
-  discard_spare();
-  block = MemoryContextAlloc(context, size + size / 4);
-  block->capacity = size + size / 4;
+  /* Where blocks take turns in the same memory, the next may be a little larger. */
+  if (spare != NULL) size += size / 8;
+  block_discard_spare();
+  block = MemoryContextAlloc(context, size);
+  block->capacity = size;
   return block;
 }
 
@@ -47,14 +50,13 @@ CachedBlock* block_create(MemoryContext context, Buffer head) {
 
 void block_destroy(CachedBlock* block) {
   if (block->coded != NULL) avq_block_close(block->coded);
-  discard_spare();
+  block_discard_spare();
   spare = block;
 }
 
-/* The parts of the image that were never touched take no memory. */
+/* Parts of the image that were never loaded count too: the allocator reuses memory it has had. */
 Size block_memory(const CachedBlock* block) {
-  return (block->loaded_count + 1) * (Size)BLCKSZ +
-         (block->coded != NULL ? avq_block_memory(block->coded) : 0);
+  return block->capacity + (block->coded != NULL ? avq_block_memory(block->coded) : 0);
 }
 
 static bool fail(CachedBlock* block, const char* reason) {
@@ -106,9 +108,12 @@ bool block_load_directory(Relation rel, CachedBlock* block) {
 
   const BlockHead* head = block->head;
   Size start = block_coded_offset(head);
-  return load_image_range(rel, block, 0, start + head->directory_size, NULL) &&
-         accept_status(block, avq_block_open((const uint8*)head + start, head->coded_size,
-                                             head->directory_size, &block->coded));
+  if (!load_image_range(rel, block, 0, start + head->directory_size, NULL) ||
+      !accept_status(block, avq_block_open((const uint8*)head + start, head->coded_size,
+                                           head->directory_size, &block->coded)))
+    return false;
+  block->reading_memory = block_memory(block) + avq_block_reading_memory(block->coded);
+  return true;
 }
 
 bool block_has_columns(CachedBlock* block, TupleDesc desc) {

@@ -18,7 +18,8 @@ typedef struct CachedBlock {
   AvqBlock* coded; /* NULL until the directory is loaded */
   const char* failure;
 
-  Size capacity; /* of the allocation, which this struct starts */
+  Size capacity;       /* of the allocation, which this struct starts */
+  Size reading_memory; /* what to expect while it is being read; set with the directory */
   bool* loaded_bodies;
   uint32 loaded_count;
   bool loaded_vectors[AVQ_MAX_BLOCK_ROWS / AVQ_VECTOR_ROWS];
@@ -37,6 +38,9 @@ typedef struct CachedBlock {
 CachedBlock* block_create(MemoryContext context, Buffer head);
 void block_destroy(CachedBlock* block);
 Size block_memory(const CachedBlock* block);
+/* The image of the block that was destroyed last is kept for the next one. */
+Size block_spare_memory(void);
+void block_discard_spare(void);
 
 /* These return false, and set block->failure, if the block has gone or is damaged. */
 bool block_load_directory(Relation rel, CachedBlock* block);

@@ -1,9 +1,11 @@
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_cache.h"
 
 /* With its dictionaries decoded, a block takes several times its stored size. */
@@ -23,7 +25,57 @@ typedef struct CacheEntry {
 static MemoryContext cache_context = NULL;
 static HTAB* entries = NULL;
 static dlist_head by_recency = DLIST_STATIC_INIT(by_recency);
+static CachedBlock* latest = NULL; /* from block_cache_get */
 static Size charged_total = 0;
+static Size held_total = 0; /* the reading memory of the blocks that are held */
+
+static void set_charge(CachedBlock* block, Size bytes) {
+  charged_total = charged_total - block->charged + bytes;
+  block->charged = bytes;
+}
+
+/* A block grows while it is used, so it is measured when its reader moves on. */
+static void charge(CachedBlock* block) {
+  set_charge(block, Max(block_memory(block), block->holds > 0 ? block->reading_memory : 0));
+}
+
+static Size budget(void) { return settings.block_cache_kb * (Size)1024; }
+
+static void drop(CachedBlock* block) {
+  CacheKey key = {block->id, block->file, block->head_page};
+
+  Assert(block->holds == 0 && block != latest && block->charged <= charged_total);
+  hash_search(entries, &key, HASH_REMOVE, NULL);
+  dlist_delete(&block->recency);
+  charged_total -= block->charged;
+  block_destroy(block);
+}
+
+/* Drops the spent blocks, and then the oldest, until `wanted` more bytes are within the budget. */
+static void evict(Size wanted) {
+  for (dlist_node* node = by_recency.head.prev; node != &by_recency.head;) {
+    CachedBlock* block = dlist_container(CachedBlock, recency, node);
+
+    if (!block->spent && charged_total + wanted <= budget()) return;
+    node = node->prev;
+    if (block->holds == 0 && block != latest) drop(block);
+  }
+}
+
+static void keep_to_budget(void) {
+  evict(0);
+  if (charged_total + block_spare_memory() > budget()) block_discard_spare();
+}
+
+static void forget_latest(void) {
+  if (latest != NULL) charge(latest);
+  latest = NULL;
+}
+
+static void on_transaction_event(XactEvent event, void* argument) {
+  forget_latest();
+  keep_to_budget();
+}
 
 static void create_cache(void) {
   cache_context = AllocSetContextCreate(TopMemoryContext, "avq blocks", ALLOCSET_DEFAULT_SIZES);
@@ -31,64 +83,47 @@ static void create_cache(void) {
   HASHCTL control = {
       .keysize = sizeof(CacheKey), .entrysize = sizeof(CacheEntry), .hcxt = cache_context};
   entries = hash_create("avq blocks", 64, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+  RegisterXactCallback(on_transaction_event, NULL);
 }
 
-/* A block grows while it is used, so it is charged when its reader moves on. */
-static void charge(CachedBlock* block) {
-  charged_total -= block->charged;
-  block->charged = block_memory(block);
-  charged_total += block->charged;
-}
+static CachedBlock* admit(const CacheKey* key, Buffer head) {
+  evict((block_head_of(BufferGetPage(head))->body_count + 1) * (Size)BLCKSZ);
 
-static Size budget(void) { return settings.block_cache_kb * (Size)1024; }
+  CachedBlock* block = block_create(cache_context, head);
+  CacheEntry* entry = hash_search(entries, key, HASH_ENTER, NULL);
 
-static void evict(const CachedBlock* spared) {
-  dlist_node* node = by_recency.head.prev;
-
-  while (node != &by_recency.head) {
-    CachedBlock* block = dlist_container(CachedBlock, recency, node);
-    CacheKey key = {block->id, block->file, block->head_page};
-
-    if (!block->spent && charged_total <= budget()) return;
-    node = node->prev;
-    if (block->holds > 0 || block == spared) continue;
-    hash_search(entries, &key, HASH_REMOVE, NULL);
-    dlist_delete(&block->recency);
-    charged_total -= block->charged;
-    block_destroy(block);
-  }
+  block->file = key->file;
+  entry->block = block;
+  dlist_push_head(&by_recency, &block->recency);
+  return block;
 }
 
 CachedBlock* block_cache_get(Relation rel, Buffer head) {
   Page page = BufferGetPage(head);
   CacheKey key = {page_stamp(page)->owner, rel->rd_node.relNode, BufferGetBlockNumber(head)};
 
+  Assert(buffer_is_locked(head));
   if (entries == NULL) create_cache();
-  if (!dlist_is_empty(&by_recency)) {
-    CachedBlock* latest = dlist_head_element(CachedBlock, recency, &by_recency);
-
-    if (latest->id == key.id && latest->file == key.file && latest->head_page == key.head_page)
-      return latest;
-    charge(latest);
-  }
+  if (latest != NULL && latest->id == key.id && latest->file == key.file &&
+      latest->head_page == key.head_page)
+    return latest;
+  forget_latest();
 
   CacheEntry* entry = hash_search(entries, &key, HASH_FIND, NULL);
-  if (entry != NULL) {
-    entry->block->spent = false;
-    dlist_move_head(&by_recency, &entry->block->recency);
-    evict(entry->block);
-    return entry->block;
-  }
+  if (entry == NULL && !block_head_is_sound(page)) return NULL;
+  latest = entry != NULL ? entry->block : admit(&key, head);
+  latest->spent = false;
+  dlist_move_head(&by_recency, &latest->recency);
+  keep_to_budget();
+  return latest;
+}
 
-  if (!block_head_is_sound(page)) return NULL;
-  evict(NULL);
+bool block_cache_may_hold(const CachedBlock* block, const BlockHold* instead_of) {
+  Size given_up = instead_of != NULL ? instead_of->block->reading_memory : 0;
 
-  CachedBlock* block = block_create(cache_context, head);
-  block->file = key.file;
-  entry = hash_search(entries, &key, HASH_ENTER, NULL);
-  entry->block = block;
-  dlist_push_head(&by_recency, &block->recency);
-  return block;
+  Assert(block->coded != NULL && given_up <= held_total);
+  return block->holds > 0 || held_total == given_up ||
+         held_total - given_up + block->reading_memory <= budget();
 }
 
 void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logical) {
@@ -102,9 +137,14 @@ void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logica
 }
 
 static void let_go(BlockHold* hold) {
-  if (hold->block == NULL) return;
-  hold->block->holds--;
-  charge(hold->block);
+  CachedBlock* block = hold->block;
+
+  if (block == NULL) return;
+  Assert(block->holds > 0);
+  hold->block = NULL;
+  if (--block->holds > 0) return;
+  held_total -= block->reading_memory;
+  charge(block);
 }
 
 static void on_hold_deleted(void* argument) {
@@ -112,6 +152,7 @@ static void on_hold_deleted(void* argument) {
 
   if (hold->cursor != NULL) avq_cursor_destroy(hold->cursor);
   let_go(hold);
+  keep_to_budget();
 }
 
 static BlockHold* create_hold(MemoryContext parent) {
@@ -130,9 +171,14 @@ void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block) {
   if ((*hold)->block == block) return;
 
   let_go(*hold);
-  block->holds++;
+  Assert(block->coded != NULL);
+  if (block->holds++ == 0) {
+    held_total += block->reading_memory;
+    set_charge(block, Max(block->reading_memory, block->charged));
+  }
   (*hold)->block = block;
   (*hold)->cursor_attached = false;
+  keep_to_budget();
 }
 
 void block_hold_release(BlockHold** hold) {

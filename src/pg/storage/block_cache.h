@@ -1,4 +1,8 @@
-/* The blocks that this connection has read lately, within avq.block_cache_size. */
+/*
+ * The blocks that this connection has read lately, within avq.block_cache_size. A reader may hold
+ * its block, which cannot be dropped then; once held blocks fill the budget, further readers copy
+ * their rows out instead. Only the first held block and the latest one can exceed the budget.
+ */
 #ifndef AVQ_BLOCK_CACHE_H
 #define AVQ_BLOCK_CACHE_H
 
@@ -6,7 +10,7 @@
 
 /*
  * The block that a locked head page starts, or NULL if the head is damaged. It stays valid until
- * the next call, or for as long as it is held.
+ * the next call or the end of the transaction, or for as long as it is held.
  */
 CachedBlock* block_cache_get(Relation rel, Buffer head);
 
@@ -25,6 +29,12 @@ typedef struct BlockHold {
  * the blocks that serve fetches in place.
  */
 void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logical);
+
+/*
+ * Whether a reader that may pause for long can hold this open block, in place of the one that it
+ * has. `instead_of` may be NULL.
+ */
+bool block_cache_may_hold(const CachedBlock* block, const BlockHold* instead_of);
 
 /* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
 void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);

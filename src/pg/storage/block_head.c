@@ -27,6 +27,15 @@ BlockOrigin origin_frozen(void) {
   return origin;
 }
 
+/* A tuple that was just formed has a composite value's fields here, and may be flagged as one. */
+void origin_stamp_row(const BlockOrigin* origin, HeapTupleHeader row) {
+  row->t_choice.t_heap = origin->header.t_choice.t_heap;
+  row->t_infomask =
+      (row->t_infomask & ~HEAP_XACT_MASK) | (origin->header.t_infomask & HEAP_XACT_MASK);
+  row->t_infomask2 &= ~HEAP2_XACT_MASK;
+  ItemPointerSetInvalid(&row->t_ctid);
+}
+
 HeapTupleData origin_tuple(Relation rel, Buffer head) {
   HeapTupleData tuple = {.t_len = sizeof(BlockOrigin),
                          .t_tableOid = RelationGetRelid(rel),

@@ -66,6 +66,8 @@ static inline bool origin_is_frozen(const BlockOrigin* origin) {
   return HeapTupleHeaderXminFrozen(&origin->header);
 }
 
+/* Gives a row the origin's visibility, in place of whatever its header said. */
+void origin_stamp_row(const BlockOrigin* origin, HeapTupleHeader row);
 /* The origin on a locked head page, to pass to a visibility function along with the buffer. */
 HeapTupleData origin_tuple(Relation rel, Buffer head);
 

@@ -36,8 +36,7 @@ HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
   core_check(avq_cursor_read(cursor, row, 0, desc->natts, values, nulls, &count));
 
   HeapTuple tuple = form_prefix(desc, (int)count, values, nulls);
-  tuple->t_data->t_choice.t_heap = origin->header.t_choice.t_heap;
-  tuple->t_data->t_infomask |= origin->header.t_infomask & HEAP_XACT_MASK;
+  origin_stamp_row(origin, tuple->t_data);
   if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
   return tuple;
 }

@@ -2,6 +2,7 @@
 
 #include "common/pg_prng.h"
 #include "storage/lmgr.h"
+#include "storage/smgr.h"
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
@@ -19,20 +20,26 @@ void meta_forget(Relation rel) {
   rel->rd_amcache = NULL;
 }
 
-bool meta_exists(Relation rel) {
-  if (rel->rd_amcache != NULL) return true;
+FileOwner meta_file_owner(Relation rel) {
+  BlockNumber pages = smgrnblocks(RelationGetSmgr(rel), MAIN_FORKNUM);
 
-  BlockNumber pages = RelationGetNumberOfBlocks(rel);
-  if (pages == 0) return false;
+  if (pages == 0) return FILE_OF_ANY_METHOD;
 
-  /* A lone zero page is what a crash leaves if it comes before the metapage is logged. */
   Buffer buffer = ReadBuffer(rel, META_PAGE);
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  /* A lone zero page is what a crash leaves if it comes before the metapage is logged. */
   bool blank = pages == 1 && PageIsNew(BufferGetPage(buffer));
+  bool ours = page_kind(BufferGetPage(buffer)) == PAGE_META;
   UnlockReleaseBuffer(buffer);
+  if (blank) return FILE_OF_ANY_METHOD;
+  return ours ? FILE_OF_AVQ : FILE_OF_OTHER_METHOD;
+}
 
-  if (!blank) remember_existence(rel);
-  return !blank;
+/* A first page that is not ours counts, so that reading it reports the damage. */
+bool meta_exists(Relation rel) {
+  if (rel->rd_amcache == NULL && meta_file_owner(rel) != FILE_OF_ANY_METHOD)
+    remember_existence(rel);
+  return rel->rd_amcache != NULL;
 }
 
 static void write_first_meta(Relation rel, Buffer buffer) {

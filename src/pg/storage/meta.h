@@ -47,6 +47,11 @@ StaticAssertDecl(sizeof(Meta) <= PAGE_PAYLOAD_SIZE, "the metapage overflows");
 
 static inline Meta* meta_of(Page page) { return page_payload(page); }
 
+typedef enum FileOwner { FILE_OF_ANY_METHOD, FILE_OF_AVQ, FILE_OF_OTHER_METHOD } FileOwner;
+
+/* Who wrote the file of a table of any access method, to judge by its first page. */
+FileOwner meta_file_owner(Relation rel);
+
 bool meta_exists(Relation rel);
 /* Call before the first write, or the heap would take page 0. */
 void meta_ensure(Relation rel);

@@ -3,67 +3,12 @@
 #include "access/visibilitymap.h"
 #include "miscadmin.h"
 
-#include "pg/storage/block_rows.h"
 #include "pg/storage/crash_point.h"
-#include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/packing_debt.h"
+#include "pg/storage/page_decode.h"
 #include "pg/storage/thaw.h"
 #include "pg/storage/visibility_bits.h"
-
-static HeapTupleHeader tuple_at(Page page, OffsetNumber offset) {
-  return (HeapTupleHeader)PageGetItem(page, PageGetItemId(page, offset));
-}
-
-static bool place_tuple(Page page, OffsetNumber offset, HeapTuple tuple) {
-  PageHeader header = (PageHeader)page;
-
-  if (MAXALIGN(tuple->t_len) > PageGetExactFreeSpace(page)) return false;
-  header->pd_upper -= MAXALIGN(tuple->t_len);
-  memcpy(page + header->pd_upper, tuple->t_data, tuple->t_len);
-  ItemIdSetNormal(PageGetItemId(page, offset), header->pd_upper, tuple->t_len);
-  return true;
-}
-
-/* Leaves t_ctid to be set once the page has a place. */
-static void decode_page(Relation rel, const PackedPage* packed, Page page) {
-  const AvqPageLayout* layout = &packed->layout;
-  uint32 row = layout->first_row;
-  BlockHold* hold = NULL;
-
-  block_hold(&hold, CurrentMemoryContext, packed->block);
-  PageInit(page, BLCKSZ, 0);
-  ((PageHeader)page)->pd_lower += layout->item_count * sizeof(ItemIdData);
-
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
-    uint16 item = layout_item(layout, offset);
-
-    if (item == AVQ_ITEM_UNUSED) PageSetHasFreeLinePointers(page);
-    if (item != AVQ_ITEM_ROW) continue;
-
-    HeapTuple tuple = block_hold_form_tuple(hold, RelationGetDescr(rel), row++, &packed->origin);
-    if (!place_tuple(page, offset, tuple))
-      damage_in_block(rel, packed->block->head_page, "a page's rows do not fit a page", false);
-    heap_freetuple(tuple);
-  }
-
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
-    uint16 target = layout_item(layout, offset);
-
-    if (target == AVQ_ITEM_ROW || layout_item(layout, target) != AVQ_ITEM_ROW) continue;
-    ItemIdSetRedirect(PageGetItemId(page, offset), target);
-    HeapTupleHeaderSetHeapOnly(tuple_at(page, target));
-    tuple_at(page, target)->t_infomask |= HEAP_UPDATED;
-  }
-  block_hold_release(&hold);
-}
-
-static void point_tuples_at_themselves(Page page, BlockNumber physical) {
-  for (OffsetNumber offset = PageGetMaxOffsetNumber(page); offset >= FirstOffsetNumber; offset--) {
-    if (ItemIdIsNormal(PageGetItemId(page, offset)))
-      ItemPointerSet(&tuple_at(page, offset)->t_ctid, physical, offset);
-  }
-}
 
 /* Writes the page, both entries and the visibility bits in one record, or loses a race. */
 static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, Buffer target,
@@ -79,7 +24,7 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
 
   Page image = map_begin_record(&lock, target);
   memcpy(image, decoded, BLCKSZ);
-  point_tuples_at_themselves(image, physical);
+  page_decode_set_place(image, physical);
   *lock.entries[MAP_FORWARD] = physical;
   *lock.entries[MAP_REVERSE] = reverse_entry_for(page->number);
   bool bits_locked = visibility_bits_clear(lock.record, bits, page->number);
@@ -97,7 +42,7 @@ static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* 
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
 
-  decode_page(rel, packed, decoded.data);
+  page_decode(rel, RelationGetDescr(rel), packed, decoded.data);
   visibilitymap_pin(rel, page->number, &bits);
 
   Buffer target = free_pages_pin(rel, NULL);

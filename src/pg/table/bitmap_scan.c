@@ -4,11 +4,13 @@
 #include "pgstat.h"
 
 #include "pg/table/scan.h"
+#include "pg/table/statement.h"
 
 bool bitmap_scan_next_page(TableScanDesc base, TBMIterateResult* matches) {
   TableScan* scan = (TableScan*)base;
   bool lossy = matches->ntuples < 0;
 
+  statement_guard_bitmap_scans();
   if (lossy) {
     page_rows_read_visible(&scan->rows, matches->blockno, base->rs_snapshot, true);
   } else {

@@ -1,8 +1,11 @@
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/table.h"
 #include "access/xact.h"
+#include "catalog/pg_index.h"
 #include "commands/trigger.h"
+#include "utils/fmgroids.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -24,6 +27,8 @@ typedef struct Load {
 static HTAB* loads = NULL;
 static Load* latest = NULL;
 static Size buffered_bytes = 0;
+/* The command after this transaction's last change to a trigger. */
+static CommandId trigger_changed_before = FirstCommandId;
 
 static Load* find_load(Relation rel) {
   if (latest != NULL && latest->table == RelationGetRelid(rel)) return latest;
@@ -95,21 +100,48 @@ static void flush_largest(void) {
   flush(largest, FLUSH_EARLY);
 }
 
+/*
+ * The relation cache forgets an index that is being dropped concurrently, though the statement may
+ * have opened it already. Its catalog row stays until our lock on the table is gone.
+ */
+static bool has_index_row(Relation rel) {
+  Relation catalog = table_open(IndexRelationId, AccessShareLock);
+  ScanKeyData key;
+
+  ScanKeyInit(&key, Anum_pg_index_indrelid, BTEqualStrategyNumber, F_OIDEQ,
+              ObjectIdGetDatum(RelationGetRelid(rel)));
+
+  SysScanDesc scan = systable_beginscan(catalog, IndexIndrelidIndexId, true, NULL, 1, &key);
+  bool any = HeapTupleIsValid(systable_getnext(scan));
+
+  systable_endscan(scan);
+  table_close(catalog, AccessShareLock);
+  return any;
+}
+
 static bool has_indexes(Relation rel) {
   if (!rel->rd_rel->relhasindex) return false;
 
   List* indexes = RelationGetIndexList(rel);
   bool any = indexes != NIL;
+
   list_free(indexes);
-  return any;
+  return any || has_index_row(rel);
 }
 
-static bool tids_go_unobserved(Relation rel) {
+/* A statement fires the triggers that it began with, whatever its functions have done to them. */
+static bool may_fire_row_trigger(Relation rel, CommandId command) {
+  return (rel->trigdesc != NULL && rel->trigdesc->trig_insert_after_row) ||
+         (rel->rd_rel->relhastriggers && command < trigger_changed_before);
+}
+
+void bulk_note_trigger_change(void) { trigger_changed_before = GetCurrentCommandId(false) + 1; }
+
+static bool tids_go_unobserved(Relation rel, CommandId command) {
   /* The changes to a table that is being rewritten are not decoded. */
   bool decoded = RelationIsLogicallyLogged(rel) && !OidIsValid(rel->rd_rel->relrewrite);
 
-  return !decoded && (rel->trigdesc == NULL || !rel->trigdesc->trig_insert_after_row) &&
-         !has_indexes(rel);
+  return !decoded && !may_fire_row_trigger(rel, command) && !has_indexes(rel);
 }
 
 bool bulk_take_rows(Relation rel, TupleTableSlot** slots, int count, CommandId command, int options,
@@ -123,7 +155,7 @@ bool bulk_take_rows(Relation rel, TupleTableSlot** slots, int count, CommandId c
     load = NULL;
   }
   if (load == NULL) {
-    if (!loading || !tids_go_unobserved(rel)) return false;
+    if (!loading || !tids_go_unobserved(rel, command)) return false;
     load = start_load(rel, command, options);
   }
   latest = load;
@@ -173,6 +205,7 @@ static void on_transaction_event(XactEvent event, void* argument) {
     loads = NULL;
     latest = NULL;
     buffered_bytes = 0;
+    trigger_changed_before = FirstCommandId;
     avq_encoder_release();
   }
 }

@@ -19,6 +19,8 @@ void bulk_register_callbacks(void);
 bool bulk_take_rows(Relation rel, TupleTableSlot** slots, int count, CommandId command, int options,
                     bool caller_is_loader);
 void bulk_finish(Relation rel, int options);
+/* Call when any trigger is created, replaced or dropped. */
+void bulk_note_trigger_change(void);
 
 /* Flushes rows that the snapshot, or any reader if it is NULL, could see. */
 void bulk_flush_for_reader(Relation rel, Snapshot snapshot);

@@ -6,12 +6,15 @@
 #include "access/table.h"
 #include "catalog/objectaccess.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_trigger.h"
 #include "miscadmin.h"
 #include "utils/fmgroids.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "pg/table/bulk.h"
 #include "pg/table/ddl_guard.h"
+#include "pg/table/file_swap.h"
 #include "pg/table/handler.h"
 #include "pg/table/upgrade.h"
 
@@ -47,6 +50,9 @@ static void check_table(Oid table) {
 static void on_object_access(ObjectAccessType access, Oid catalog, Oid object, int column,
                              void* argument) {
   if (next_hook != NULL) next_hook(access, catalog, object, column, argument);
+  if (catalog == TriggerRelationId) bulk_note_trigger_change();
+  if (access == OAT_POST_CREATE && catalog == RelationRelationId && column == 0)
+    file_swap_prepare_copy(object);
   if ((access == OAT_POST_CREATE || access == OAT_POST_ALTER) && catalog == RelationRelationId &&
       column == 0)
     check_table(object);

@@ -5,6 +5,7 @@
 #include "utils/snapmgr.h"
 
 #include "pg/table/fetch.h"
+#include "pg/table/page_rows.h"
 #include "pg/table/row_search.h"
 #include "pg/table/slot.h"
 
@@ -147,6 +148,10 @@ typedef struct IndexFetch {
   Snapshot packed_for;
   PackedPage packed;
   BlockHold* hold;
+  /* Where the block may not be held, a page that is wanted twice in a row is copied instead. */
+  BlockNumber last_unheld;
+  PageRows* copy;
+  Snapshot copied_for;
 } IndexFetch;
 
 IndexFetchTableData* index_fetch_begin(Relation rel) {
@@ -154,6 +159,7 @@ IndexFetchTableData* index_fetch_begin(Relation rel) {
 
   fetch->base.rel = rel;
   fetch->context = CurrentMemoryContext;
+  fetch->last_unheld = InvalidBlockNumber;
   return &fetch->base;
 }
 
@@ -167,10 +173,15 @@ void index_fetch_reset(IndexFetchTableData* base) {
 
   leave_page(fetch);
   block_hold_release(&fetch->hold);
+  fetch->last_unheld = InvalidBlockNumber;
+  fetch->copied_for = NULL;
 }
 
 void index_fetch_end(IndexFetchTableData* base) {
+  IndexFetch* fetch = (IndexFetch*)base;
+
   index_fetch_reset(base);
+  if (fetch->copy != NULL) pfree(fetch->copy);
   pfree(base);
 }
 
@@ -196,15 +207,22 @@ static FetchResult fetch_from_open_page(IndexFetch* fetch, ItemPointer tid, Snap
   return result;
 }
 
+static void keep_page_at_hand(IndexFetch* fetch, Snapshot snapshot) {
+  if (block_cache_may_hold(fetch->packed.block, fetch->hold)) {
+    block_hold(&fetch->hold, fetch->context, fetch->packed.block);
+    fetch->packed_for = snapshot;
+  } else {
+    block_hold_release(&fetch->hold);
+    fetch->last_unheld = fetch->page.number;
+  }
+}
+
 static FetchResult fetch_packed(IndexFetch* fetch, ItemPointer tid, Snapshot snapshot,
                                 TupleTableSlot* slot) {
   FetchResult result = open_if_visible(fetch->base.rel, &fetch->page, &fetch->packed, snapshot);
 
   if (result == FETCH_FOUND) {
-    if (IsMVCCSnapshot(snapshot) && !IsolationIsSerializable()) {
-      block_hold(&fetch->hold, fetch->context, fetch->packed.block);
-      fetch->packed_for = snapshot;
-    }
+    if (IsMVCCSnapshot(snapshot) && !IsolationIsSerializable()) keep_page_at_hand(fetch, snapshot);
     result = fetch_from_open_page(fetch, tid, snapshot, slot);
   }
   logical_page_unpin(&fetch->page);
@@ -233,6 +251,39 @@ static void resume_chain(IndexFetch* fetch, ItemPointer returned) {
   hot_chain_next(&fetch->chain, fetch->base.rel, &fetch->page, &version);
 }
 
+/* Saves reading the block again for each row. Returns false if the page is no longer packed. */
+static bool copy_page(IndexFetch* fetch, Snapshot snapshot, TupleTableSlot* slot) {
+  MemoryContext caller = MemoryContextSwitchTo(fetch->context);
+
+  if (fetch->copy == NULL) fetch->copy = palloc(sizeof(PageRows));
+  page_rows_init(fetch->copy, fetch->base.rel, LOAD_PAGE_ROWS);
+  MemoryContextSwitchTo(caller);
+  page_rows_read_visible(fetch->copy, fetch->last_unheld, snapshot, false);
+
+  bool copied = fetch->copy->packed && fetch->copy->count > 0;
+  if (copied) page_rows_unpack(fetch->copy, slot);
+  block_hold_release(&fetch->copy->hold);
+  fetch->copied_for = copied ? snapshot : NULL;
+  fetch->last_unheld = InvalidBlockNumber;
+  return copied;
+}
+
+static bool fetch_from_copy(IndexFetch* fetch, ItemPointer tid, TupleTableSlot* slot) {
+  int index = page_rows_find_root(fetch->copy, ItemPointerGetOffsetNumber(tid));
+
+  if (index < 0) return false;
+  *tid = page_rows_tid(fetch->copy, index);
+  page_rows_store(fetch->copy, index, slot);
+  return true;
+}
+
+static bool has_copy_of(IndexFetch* fetch, BlockNumber logical, Snapshot snapshot,
+                        TupleTableSlot* slot) {
+  if (fetch->copied_for == snapshot && fetch->copy->logical == logical) return true;
+  return fetch->last_unheld == logical && IsMVCCSnapshot(snapshot) &&
+         copy_page(fetch, snapshot, slot);
+}
+
 bool index_fetch_row(IndexFetchTableData* base, ItemPointer tid, Snapshot snapshot,
                      TupleTableSlot* slot, bool* call_again, bool* all_dead) {
   IndexFetch* fetch = (IndexFetch*)base;
@@ -242,6 +293,8 @@ bool index_fetch_row(IndexFetchTableData* base, ItemPointer tid, Snapshot snapsh
 
   *call_again = false;
   if (all_dead != NULL) *all_dead = false;
+  if (unlikely(has_copy_of(fetch, logical, snapshot, slot)))
+    return fetch_from_copy(fetch, tid, slot);
   fetch->packed.has_failed = false;
   if (fetch->packed_for == snapshot && fetch->page.number == logical)
     result = fetch_from_open_page(fetch, tid, snapshot, slot);

@@ -7,6 +7,7 @@
 #include "fmgr.h"
 #include "utils/syscache.h"
 
+#include "pg/compat/analyze_weight.h"
 #include "pg/table/bulk.h"
 #include "pg/table/estimate.h"
 #include "pg/table/fetch.h"
@@ -36,6 +37,12 @@ static void empty_file(Relation rel) {
   meta_forget(rel);
   modify_forget_pages();
   RelationTruncate(rel, 0);
+}
+
+static uint64 size_of_file(Relation rel, ForkNumber fork) {
+  if (fork == MAIN_FORKNUM && analyze_is_weighing(rel))
+    return (uint64)meta_counts(rel).used_pages * BLCKSZ;
+  return table_block_relation_size(rel, fork);
 }
 
 static bool needs_toast_table(Relation rel) {
@@ -91,11 +98,13 @@ static const TableAmRoutine routine = {
     .relation_copy_data = copy_file,
     .relation_copy_for_cluster = rewrite_table,
     .relation_vacuum = vacuum_table,
-    .relation_size = table_block_relation_size,
+    .relation_size = size_of_file,
     .relation_estimate_size = estimate_table_size,
     .relation_needs_toast_table = needs_toast_table,
     .relation_toast_am = toast_method,
 };
+
+const TableAmRoutine* avq_table_method(void) { return &routine; }
 
 bool is_avq_table(Relation rel) { return rel != NULL && rel->rd_tableam == &routine; }
 

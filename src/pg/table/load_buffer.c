@@ -1,24 +1,41 @@
 #include "postgres.h"
 
-#include "access/heapam.h"
-#include "access/heaptoast.h"
-#include "access/hio.h"
+#include "access/tableam.h"
 #include "access/xact.h"
-#include "miscadmin.h"
+#include "access/xloginsert.h"
+#include "catalog/pg_control.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
 #include "pg/storage/block_write.h"
-#include "pg/storage/numbering.h"
+#include "pg/storage/loose_write.h"
 #include "pg/table/load_buffer.h"
 #include "pg/table/serializable.h"
+
+/*
+ * Recovery learns which transaction ids are taken from the headers of WAL records alone. Rows may
+ * be flushed from a subtransaction that has no id, and after a crash the loader's would then go to
+ * another transaction, whose commit would make them visible.
+ */
+static void log_own_transaction_id(void) {
+  static FullTransactionId logged;
+  FullTransactionId current = GetCurrentFullTransactionId();
+  char nothing = 0;
+
+  if (FullTransactionIdEquals(logged, current)) return;
+  XLogBeginInsert();
+  XLogRegisterData(&nothing, sizeof(nothing));
+  XLogInsert(RM_XLOG_ID, XLOG_NOOP);
+  logged = current;
+}
 
 void load_buffer_init(LoadBuffer* buffer, Relation rel, CommandId command, int options) {
   *buffer = (LoadBuffer){.xid = GetCurrentTransactionId(),
                          .command = command,
                          .options = options,
                          .may_reorder = settings.reorder};
+  if (RelationNeedsWAL(rel)) log_own_transaction_id();
   row_batch_init(&buffer->batch, TopTransactionContext, RelationGetDescr(rel));
 }
 
@@ -33,6 +50,8 @@ void load_buffer_add(LoadBuffer* buffer, Relation rel, TupleTableSlot* slot) {
   if (stored != given) heap_freetuple(stored);
   if (should_free) heap_freetuple(given);
 
+  /* Counted now, since a subtransaction that flushes the row may be rolled back without it. */
+  pgstat_count_heap_insert(rel, 1);
   slot->tts_tableOid = RelationGetRelid(rel);
   ItemPointerSetInvalid(&slot->tts_tid);
 }
@@ -44,52 +63,8 @@ static BlockOrigin origin_of(const LoadBuffer* buffer) {
   return origin;
 }
 
-/* For rows that heap_insert would toast a second time, or give the wrong xmin. */
-static void place_finished_tuple(Relation rel, HeapTuple tuple, const BlockOrigin* origin) {
-  HeapTupleHeader header = tuple->t_data;
-  Buffer no_bits = InvalidBuffer;
-
-  header->t_choice.t_heap = origin->header.t_choice.t_heap;
-  header->t_infomask = (header->t_infomask & ~HEAP_XACT_MASK) | origin->header.t_infomask;
-  header->t_infomask2 &= ~HEAP2_XACT_MASK;
-
-  Buffer buffer =
-      RelationGetBufferForTuple(rel, tuple->t_len, InvalidBuffer, 0, NULL, &no_bits, NULL);
-  START_CRIT_SECTION();
-  RelationPutHeapTuple(rel, buffer, tuple, false);
-  MarkBufferDirty(buffer);
-  if (RelationNeedsWAL(rel)) log_newpage_buffer(buffer, true);
-  END_CRIT_SECTION();
-  UnlockReleaseBuffer(buffer);
-  pgstat_count_heap_insert(rel, 1);
-}
-
-static void write_loose(LoadBuffer* buffer, Relation rel) {
-  BlockOrigin origin = origin_of(buffer);
-  bool own_rows = buffer->xid == GetCurrentTransactionIdIfAny();
-  BlockNumber numbered = InvalidBlockNumber;
-
-  meta_ensure(rel);
-  for (uint32 row = 0; row < buffer->batch.count; row++) {
-    HeapTupleData tuple = row_batch_tuple(&buffer->batch, row);
-
-    if (own_rows && !HeapTupleHasExternal(&tuple) && tuple.t_len <= TOAST_TUPLE_THRESHOLD)
-      heap_insert(rel, &tuple, buffer->command, buffer->options, NULL);
-    else
-      place_finished_tuple(rel, &tuple, &origin);
-
-    if (ItemPointerGetBlockNumber(&tuple.t_self) != numbered) {
-      numbered = ItemPointerGetBlockNumber(&tuple.t_self);
-      numbering_of_heap_page(rel, numbered);
-    }
-  }
-}
-
-static void write_block(LoadBuffer* buffer, Relation rel) {
-  BlockOrigin origin = origin_of(buffer);
-
-  block_append(rel, &buffer->batch, &origin, buffer->may_reorder);
-  pgstat_count_heap_insert(rel, buffer->batch.count);
+static void write_block(LoadBuffer* buffer, Relation rel, const BlockOrigin* origin) {
+  block_append(rel, &buffer->batch, origin, buffer->may_reorder);
   buffer->wrote_block = true;
   /* Later rows should follow these, not fill up a page before them. */
   RelationSetTargetBlock(rel, InvalidBlockNumber);
@@ -104,12 +79,15 @@ void load_buffer_flush(LoadBuffer* buffer, Relation rel, FlushReason reason) {
   }
 
   MemoryContext caller = MemoryContextSwitchTo(buffer->batch.context);
+  BlockOrigin origin = origin_of(buffer);
+
+  Assert(TransactionIdIsCurrentTransactionId(buffer->xid));
   buffer->flushing = true;
   if (buffer->batch.page_bytes >= MIN_BLOCK_BYTES ||
       (reason == FLUSH_AT_END && buffer->wrote_block))
-    write_block(buffer, rel);
+    write_block(buffer, rel, &origin);
   else
-    write_loose(buffer, rel);
+    loose_write_rows(rel, &buffer->batch, &origin, buffer->options);
   serializable_note_insert(rel);
   buffer->flushing = false;
 

@@ -4,6 +4,7 @@
 
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
+#include "pg/storage/page_decode.h"
 #include "pg/table/page_rows.h"
 #include "pg/table/row_search.h"
 
@@ -29,6 +30,7 @@ void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part) {
 void page_rows_release(PageRows* rows) {
   rows->logical = InvalidBlockNumber;
   rows->count = 0;
+  rows->must_let_go = false;
   block_hold_release(&rows->hold);
 }
 
@@ -138,6 +140,8 @@ static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection
   if (result != OPEN_DONE) return result == OPEN_SKIPPED;
 
   if (rows->single_pass) block_cache_move_on(rows->rel, rows->hold, page->number);
+  rows->must_let_go =
+      selection->snapshot != NULL && !block_cache_may_hold(packed->block, rows->hold);
   block_hold(&rows->hold, rows->context, packed->block);
   rows->origin = packed->origin;
   rows->layout = packed->layout;
@@ -155,6 +159,7 @@ static void read_page(PageRows* rows, BlockNumber logical, const Selection* sele
 
     LogicalPage page = logical_page_lock(rows->rel, logical, rows->strategy);
     check_snapshot_age(rows->rel, &page, selection->snapshot);
+    if (rows->must_let_go) page_rows_release(rows);
     rows->logical = logical;
     rows->physical = page.physical;
     rows->packed = page.state == PAGE_PACKED || page.state == PAGE_DAMAGED;
@@ -186,6 +191,17 @@ void page_rows_read_chains(PageRows* rows, BlockNumber logical, Snapshot snapsho
 
 void page_rows_read_all(PageRows* rows, BlockNumber logical, TransactionId oldest_xmin) {
   read_page(rows, logical, &(Selection){.oldest_xmin = oldest_xmin});
+}
+
+void page_rows_unpack(PageRows* rows, TupleTableSlot* slot) {
+  PackedPage packed = {.block = rows->hold->block, .origin = rows->origin, .layout = rows->layout};
+
+  Assert(rows->packed);
+  ExecClearTuple(slot);
+  page_decode(rows->rel, slot->tts_tupleDescriptor, &packed, rows->copy.data);
+  page_decode_set_place(rows->copy.data, rows->logical);
+  block_hold_release(&rows->hold);
+  rows->packed = rows->must_let_go = false;
 }
 
 HeapTupleHeader page_rows_header(PageRows* rows, int index) {
@@ -220,6 +236,16 @@ int page_rows_find(const PageRows* rows, OffsetNumber offset) {
       high = middle;
   }
   return low < rows->count && rows->picked[low].offset == offset ? low : -1;
+}
+
+int page_rows_find_root(PageRows* rows, OffsetNumber root) {
+  if (root < FirstOffsetNumber || root > rows->item_count) return -1;
+
+  ItemId item = PageGetItemId(rows->copy.data, root);
+  if (ItemIdIsRedirected(item)) return page_rows_find(rows, ItemIdGetRedirect(item));
+
+  int index = page_rows_find(rows, root);
+  return index >= 0 && !HeapTupleHeaderIsHeapOnly(page_rows_header(rows, index)) ? index : -1;
 }
 
 void page_rows_roots(PageRows* rows, OffsetNumber* roots) {

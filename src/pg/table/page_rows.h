@@ -35,6 +35,7 @@ typedef struct PageRows {
   PickedRow picked[MaxHeapTuplesPerPage];
 
   BlockHold* hold;
+  bool must_let_go; /* of the block, as soon as a slot says how to decode the page */
   BlockOrigin origin;
   AvqPageLayout layout;
   PGAlignedBlock copy;
@@ -63,9 +64,13 @@ static inline HeapTupleData page_rows_loose_tuple(PageRows* rows, int index) {
   return heap_page_tuple(rows->rel, rows->copy.data, rows->physical, rows->picked[index].offset);
 }
 
+/* Makes the packed page at hand look loose. The slot is emptied. */
+void page_rows_unpack(PageRows* rows, TupleTableSlot* slot);
+
 static inline void page_rows_store(PageRows* rows, int index, TupleTableSlot* slot) {
   ItemPointerData tid = page_rows_tid(rows, index);
 
+  if (unlikely(rows->must_let_go)) page_rows_unpack(rows, slot);
   if (rows->packed) {
     slot->tts_tableOid = RelationGetRelid(rows->rel);
     slot_store_packed(slot, rows->hold->block, rows->picked[index].row, &rows->origin, &tid);
@@ -82,6 +87,8 @@ HeapTupleHeader page_rows_header(PageRows* rows, int index);
 HeapTuple page_rows_form(PageRows* rows, int index);
 /* The index of the row at `offset`, or -1. Not for page_rows_read_chains. */
 int page_rows_find(const PageRows* rows, OffsetNumber offset);
+/* The same for the row that an index entry leads to, on a page that has been unpacked. */
+int page_rows_find_root(PageRows* rows, OffsetNumber root);
 /* Sets roots[offset - 1], for each row, to the offset by which indexes know it. */
 void page_rows_roots(PageRows* rows, OffsetNumber* roots);
 

@@ -7,6 +7,7 @@
 
 #include "pg/table/bulk.h"
 #include "pg/table/scan.h"
+#include "pg/table/statement.h"
 
 static void restart(TableScan* scan) {
   Relation rel = scan->base.rs_rd;
@@ -45,6 +46,7 @@ TableScanDesc scan_begin(Relation rel, Snapshot snapshot, int key_count, ScanKey
 
   if (flags & (SO_TYPE_SEQSCAN | SO_TYPE_SAMPLESCAN | SO_TYPE_TIDRANGESCAN))
     PredicateLockRelation(rel, snapshot);
+  if (flags & SO_TYPE_BITMAPSCAN) statement_note_bitmap_scan();
   page_rows_init(&scan->rows, rel, flags & SO_TYPE_SEQSCAN ? LOAD_WHOLE_BLOCK : LOAD_PAGE_ROWS);
   scan->rows.single_pass = !(flags & SO_TYPE_BITMAPSCAN);
   restart(scan);

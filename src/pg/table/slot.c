@@ -81,7 +81,8 @@ static HeapTuple form_tuple(RowSlot* slot) {
   HeapTuple tuple = slot->packed ? block_hold_form_tuple(slot->hold, desc, slot->row, &slot->origin)
                                  : heap_form_tuple(desc, base->tts_values, base->tts_isnull);
 
-  tuple->t_self = tuple->t_data->t_ctid = base->tts_tid;
+  tuple->t_self = base->tts_tid;
+  if (slot->packed) tuple->t_data->t_ctid = base->tts_tid;
   tuple->t_tableOid = base->tts_tableOid;
   return tuple;
 }
@@ -155,7 +156,13 @@ const TupleTableSlotOps row_slot_ops = {
     .copy_minimal_tuple = row_slot_copy_minimal_tuple,
 };
 
+/* Version 1.0 thawed rows with both of these hints, which some servers take for a value's flag. */
+static void mend_hints(HeapTupleHeader copy) {
+  if (copy->t_infomask & HEAP_XMAX_INVALID) copy->t_infomask &= ~HEAP_XMAX_COMMITTED;
+}
+
 static void store_in_other_slot(TupleTableSlot* slot, HeapTuple owned, const ItemPointerData* tid) {
+  mend_hints(owned->t_data);
   owned->t_self = *tid;
   ExecForceStoreHeapTuple(owned, slot, true);
   slot->tts_tid = *tid;
@@ -186,31 +193,47 @@ void slot_store_copy(TupleTableSlot* base, HeapTuple tuple, const ItemPointerDat
                       .t_self = *tid,
                       .t_tableOid = tuple->t_tableOid,
                       .t_data = memcpy(slot->scratch, tuple->t_data, tuple->t_len)};
+  mend_hints(slot->scratch);
   slot->heap.tuple = &slot->heap.tupdata;
 }
 
-static void form_in_other_slot(TupleTableSlot* slot, CachedBlock* block, uint32 row,
-                               const BlockOrigin* origin, const ItemPointerData* tid) {
-  MemoryContext caller = MemoryContextSwitchTo(slot->tts_mcxt);
+static void store_formed(TupleTableSlot* base, CachedBlock* block, uint32 row,
+                         const BlockOrigin* origin, const ItemPointerData* tid) {
+  MemoryContext caller = MemoryContextSwitchTo(base->tts_mcxt);
   BlockHold* hold = NULL;
 
-  block_hold(&hold, slot->tts_mcxt, block);
-  store_in_other_slot(slot, block_hold_form_tuple(hold, slot->tts_tupleDescriptor, row, origin),
-                      tid);
+  block_hold(&hold, base->tts_mcxt, block);
+
+  HeapTuple tuple = block_hold_form_tuple(hold, base->tts_tupleDescriptor, row, origin);
+  tuple->t_self = tuple->t_data->t_ctid = *tid;
+  tuple->t_tableOid = base->tts_tableOid;
+  if (base->tts_ops == &row_slot_ops) {
+    row_slot_clear(base);
+    start_row((RowSlot*)base, false, tid);
+    own_tuple((RowSlot*)base, tuple);
+  } else {
+    store_in_other_slot(base, tuple, tid);
+  }
   block_hold_release(&hold);
   MemoryContextSwitchTo(caller);
+}
+
+static bool try_hold(RowSlot* slot, CachedBlock* block) {
+  if (likely(slot->hold != NULL && slot->hold->block == block)) return true;
+  if (!block_cache_may_hold(block, slot->hold)) return false;
+  block_hold(&slot->hold, slot->heap.base.tts_mcxt, block);
+  return true;
 }
 
 void slot_store_packed(TupleTableSlot* base, CachedBlock* block, uint32 row,
                        const BlockOrigin* origin, const ItemPointerData* tid) {
   RowSlot* slot = (RowSlot*)base;
 
-  if (unlikely(base->tts_ops != &row_slot_ops)) {
-    form_in_other_slot(base, block, row, origin, tid);
+  Assert(row < block->head->row_count);
+  if (unlikely(base->tts_ops != &row_slot_ops || !try_hold(slot, block))) {
+    store_formed(base, block, row, origin, tid);
     return;
   }
-  if (slot->hold == NULL || slot->hold->block != block)
-    block_hold(&slot->hold, base->tts_mcxt, block);
   start_row(slot, true, tid);
   slot->row = row;
   slot->origin = *origin;

@@ -2,11 +2,10 @@
 
 #include "access/xact.h"
 #include "executor/executor.h"
-#include "nodes/nodeFuncs.h"
-#include "storage/bufmgr.h"
 #include "tcop/pquery.h"
 #include "tcop/utility.h"
 
+#include "pg/compat/prefetch_guard.h"
 #include "pg/index/btree_only.h"
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
@@ -16,11 +15,18 @@
 
 static ExecutorStart_hook_type next_start = NULL;
 static ExecutorRun_hook_type next_run = NULL;
+static ExecutorFinish_hook_type next_finish = NULL;
 static ProcessUtility_hook_type next_utility = NULL;
 
-/* The innermost statement that the executor is running, if our hook saw it start. */
-static QueryDesc* running = NULL;
-static bool running_is_plain_insert = false;
+/* A statement that the executor is running or finishing. */
+typedef struct Running {
+  QueryDesc* query;
+  bool is_plain_insert;
+  bool has_unguarded_scan;
+} Running;
+
+/* The innermost one, if our hooks saw it start. */
+static Running* running = NULL;
 
 static bool checks_view(const ModifyTable* insert) {
   ListCell* per_table;
@@ -57,7 +63,7 @@ static bool is_plain_insert(const PlannedStmt* statement) {
 /* ModifyTable calls us in its query's memory context, which tells it from any other caller. */
 bool statement_is_plain_insert(void) {
   if (running != NULL)
-    return running_is_plain_insert && CurrentMemoryContext == running->estate->es_query_cxt;
+    return running->is_plain_insert && CurrentMemoryContext == running->query->estate->es_query_cxt;
 
   /* Routing a row to a partition may have loaded this library in the middle of the statement. */
   return ActivePortal != NULL && list_length(ActivePortal->stmts) == 1 &&
@@ -65,13 +71,15 @@ bool statement_is_plain_insert(void) {
          is_plain_insert(linitial_node(PlannedStmt, ActivePortal->stmts));
 }
 
-/* A bitmap scan would prefetch logical pages as if they were physical, and fail past the file. */
-static bool stop_prefetching(PlanState* node, void* found) {
-  if (IsA(node, BitmapHeapScanState) && is_avq_table(((ScanState*)node)->ss_currentRelation)) {
-    ((BitmapHeapScanState*)node)->prefetch_maximum = 0;
-    *(bool*)found = true;
-  }
-  return planstate_tree_walker(node, stop_prefetching, found);
+/* Rechecking a concurrently updated row starts a copy of the plan, which no hook sees. */
+void statement_note_bitmap_scan(void) {
+  if (running != NULL) running->has_unguarded_scan = true;
+}
+
+void statement_guard_bitmap_scans(void) {
+  if (running == NULL || !running->has_unguarded_scan) return;
+  prefetch_guard_apply(running->query, avq_table_method());
+  running->has_unguarded_scan = false;
 }
 
 static void on_executor_start(QueryDesc* query, int flags) {
@@ -82,39 +90,37 @@ static void on_executor_start(QueryDesc* query, int flags) {
     if (settings.debug_pack_eagerly) eager_pack_tables(query->plannedstmt->rtable);
   }
   (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
-}
-
-static bool may_recheck_rows(const PlannedStmt* statement) {
-  return statement->commandType != CMD_SELECT || statement->rowMarks != NIL ||
-         statement->hasModifyingCTE;
+  if (query->planstate != NULL) prefetch_guard_apply(query, avq_table_method());
 }
 
 static void on_executor_run(QueryDesc* query, ScanDirection direction, uint64 count, bool once) {
-  QueryDesc* outer = running;
-  bool outer_is_plain_insert = running_is_plain_insert;
-  bool plain_insert = is_plain_insert(query->plannedstmt);
-  int io_concurrency = effective_io_concurrency;
-  bool has_bitmap_scan = false;
+  Running* outer = running;
+  Running own = {.query = query, .is_plain_insert = is_plain_insert(query->plannedstmt)};
 
-  if (!query->already_executed) stop_prefetching(query->planstate, &has_bitmap_scan);
-  /* Rechecking a concurrently updated row starts a copy of the plan, which no hook sees. */
-  bool hides_prefetching = has_bitmap_scan && may_recheck_rows(query->plannedstmt);
-  if (hides_prefetching) effective_io_concurrency = 0;
-
-  running = query;
-  running_is_plain_insert = plain_insert;
+  running = &own;
   PG_TRY();
-  { (next_run != NULL ? next_run : standard_ExecutorRun)(query, direction, count, once); }
-  PG_FINALLY();
   {
-    running = outer;
-    running_is_plain_insert = outer_is_plain_insert;
-    if (hides_prefetching && effective_io_concurrency == 0)
-      effective_io_concurrency = io_concurrency;
+    (next_run != NULL ? next_run : standard_ExecutorRun)(query, direction, count, once);
+    /* A cursor's next fetch may be the first to use the scan. */
+    statement_guard_bitmap_scans();
   }
+  PG_FINALLY();
+  { running = outer; }
   PG_END_TRY();
+  if (own.is_plain_insert) bulk_flush_from(query->estate->es_output_cid);
+}
 
-  if (plain_insert) bulk_flush_from(query->estate->es_output_cid);
+/* This runs the rest of any WITH clause that writes. */
+static void on_executor_finish(QueryDesc* query) {
+  Running* outer = running;
+  Running own = {.query = query};
+
+  running = &own;
+  PG_TRY();
+  { (next_finish != NULL ? next_finish : standard_ExecutorFinish)(query); }
+  PG_FINALLY();
+  { running = outer; }
+  PG_END_TRY();
 }
 
 static void on_utility(PlannedStmt* statement, const char* text, bool read_only_tree,
@@ -136,6 +142,8 @@ void statement_install_hooks(void) {
   ExecutorStart_hook = on_executor_start;
   next_run = ExecutorRun_hook;
   ExecutorRun_hook = on_executor_run;
+  next_finish = ExecutorFinish_hook;
+  ExecutorFinish_hook = on_executor_finish;
   next_utility = ProcessUtility_hook;
   ProcessUtility_hook = on_utility;
 }
