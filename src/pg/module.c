@@ -14,6 +14,7 @@
 #include "pg/table/ddl_guard.h"
 #include "pg/table/file_swap.h"
 #include "pg/table/statement.h"
+#include "pg/vacuum/audit.h"
 
 PG_MODULE_MAGIC;
 
@@ -25,6 +26,7 @@ void _PG_init(void) {
   statement_install_hooks();
   ddl_guard_install_hook();
   file_swap_register_callback();
+  audit_install_hooks();
   index_define_options();
   btree_only_reword_errors();
   planner_install_hooks();

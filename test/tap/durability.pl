@@ -3,7 +3,7 @@ use strict;
 use warnings;
 
 use Test::More;
-use Twins qw(start_server sql on_both statistic twins_agree crash_and_restart);
+use Twins qw(start_server sql on_both statistic twins_agree wait_until crash_and_restart);
 
 my $node = start_server('main', settings => ['max_prepared_transactions = 2']);
 my $rows = 'SELECT n AS id, md5(n::text) AS label FROM generate_series(1, 5000) n';
@@ -54,6 +54,37 @@ sub test_truncated_visibility_map {
     return;
 }
 
+# No WAL record but the load's own carries its transaction id, which must not be given out again.
+sub test_flush_by_subtransaction {
+    my ($mode, $count) = @_;
+    my $loader = $node->background_psql('postgres');
+
+    sql($node, on_both('DROP TABLE t; CREATE TABLE t (id int, label text)'));
+    $loader->query_until(qr/started/,
+        "\\echo started\nINSERT INTO avq.t SELECT look_at(n, $count + 1), md5(n::text) FROM generate_series(1, 6000) n;\n"
+    );
+    wait_until($node, "SELECT count(*) = 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
+    is(statistic($node, 't', 'packed_rows + loose_pages > 0'),
+        't', "$mode: $count rows are flushed");
+    sql($node, 'SELECT pg_switch_wal()');
+    crash_and_restart($node);
+    $loader->{run}->kill_kill;
+    sql($node, 'SELECT txid_current(); SELECT txid_current()');
+    twins_agree($node, 't', "$mode: and do not come back with a later commit");
+    return;
+}
+
+sql($node, <<~'SQL');
+    CREATE FUNCTION look_at(n int, at int) RETURNS int LANGUAGE plpgsql AS $$
+    BEGIN
+      IF n = at THEN
+        BEGIN PERFORM FROM avq.t LIMIT 1; EXCEPTION WHEN division_by_zero THEN NULL; END;
+        PERFORM pg_sleep(600);
+      END IF;
+      RETURN n;
+    END $$
+    SQL
+
 my %modes = (
     'full logging'   => "wal_level = replica\nfull_page_writes = on",
     'minimal WAL'    => "wal_level = minimal\nfull_page_writes = on\nwal_skip_threshold = 0",
@@ -64,6 +95,7 @@ for my $mode (sort keys %modes) {
     $node->restart;
     test_loads($mode);
     test_truncated_visibility_map($mode);
+    test_flush_by_subtransaction($mode, $_) for 50, 5000;
 }
 
 sql($node,

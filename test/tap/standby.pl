@@ -27,13 +27,13 @@ my $writers = start_clients($primary, 4, write => 140, load  => 10, vacuum => 4)
 await_steps($primary, $standby);
 stop_clients($primary, $writers);
 
-# The block that is loaded last has to move before the file can shrink.
+# The block that is loaded last has to move before the file can shrink, by enough to be worth it.
 my $load = 'INSERT INTO events SELECT 9, n, md5(n::text) FROM generate_series(1, %d) n';
-sql($primary, 'BEGIN;' . on_both(sprintf $load, 20_000) . 'ROLLBACK');
+sql($primary, 'BEGIN;' . sprintf($load =~ s/events/avq.events/r, 700_000) . '; ROLLBACK');
 sql($primary, 'BEGIN;' . on_both(sprintf $load, 2000) . 'COMMIT');
 my $size_before = file_size($primary);
 wait_until($primary,
-    "VACUUM avq.events; SELECT pg_relation_size('avq.events') < $size_before - 200000");
+    "VACUUM avq.events; SELECT pg_relation_size('avq.events') < $size_before - 8e6");
 $primary->wait_for_catchup($standby);
 stop_clients($standby, $readers);
 

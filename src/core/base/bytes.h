@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "core/base/assert.h"
 #include "core/base/error.h"
 #include "core/base/row_array.h"
 
@@ -40,6 +41,7 @@ inline size_t VarintSize(uint64_t value) { return (BitWidth(value | 1) + 6) / 7;
 
 // The alignment must be a power of two.
 inline size_t AlignUp(size_t offset, size_t alignment) {
+  AVQ_ASSERT(std::has_single_bit(alignment));
   return (offset + alignment - 1) & ~(alignment - 1);
 }
 
@@ -65,7 +67,10 @@ class ByteWriter {
   }
 
   void SetByte(size_t place, uint32_t value) { bytes_[place] = static_cast<uint8_t>(value); }
-  void DropLast(size_t count) { bytes_.resize(bytes_.size() - count); }
+  void DropLast(size_t count) {
+    AVQ_ASSERT(count <= bytes_.size());
+    bytes_.resize(bytes_.size() - count);
+  }
   size_t size() const { return bytes_.size(); }
   Bytes bytes() const { return bytes_; }
 

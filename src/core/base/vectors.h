@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/avq_core.h"
+#include "core/base/assert.h"
 
 namespace avq {
 
@@ -24,6 +25,7 @@ inline uint32_t VectorCount(size_t values) {
 }
 
 inline uint32_t VectorLength(size_t values, size_t vector) {
+  AVQ_ASSERT(vector * kVectorSize <= values);
   return static_cast<uint32_t>(std::min<size_t>(kVectorSize, values - vector * kVectorSize));
 }
 

@@ -1,5 +1,6 @@
 #include "core/block/block.h"
 
+#include "core/base/assert.h"
 #include "core/simd/kernels.h"
 
 namespace avq {
@@ -100,6 +101,7 @@ size_t Block::reading_memory() const {
 }
 
 Ints Block::LookupTable(uint32_t lane) {
+  AVQ_ASSERT(lanes_[lane].kind == LaneKind::kLookup);
   Lane& lookup = lanes_[lane];
   if (lookup.table.empty()) {
     std::vector<uint32_t> table = lookup.ints.DecodeAll();

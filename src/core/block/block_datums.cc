@@ -1,6 +1,7 @@
 // The methods of Block that map codes to datums.
 #include <numeric>
 
+#include "core/base/assert.h"
 #include "core/block/block.h"
 
 namespace avq {
@@ -55,6 +56,7 @@ Dictionary& Block::DictionaryOf(uint32_t column) {
 template <typename Code>
 void Block::ToDatums(uint32_t column, std::span<const Code> codes, const uint32_t* scale_drops,
                      DatumBuffer& buffer, Datum* out) {
+  AVQ_ASSERT(columns_[column].form != ColumnForm::kPlain);
   const Column& info = columns_[column];
   if (info.form == ColumnForm::kRange) RangeToDatums(info, codes, scale_drops, buffer, out);
   if (info.dictionary_size > 0) {

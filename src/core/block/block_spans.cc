@@ -1,6 +1,8 @@
 // The methods of Block that find which bytes a read needs.
 #include "core/block/block.h"
 
+#include "core/base/assert.h"
+
 namespace avq {
 namespace {
 
@@ -23,6 +25,8 @@ std::vector<AvqSpan> Merged(std::vector<AvqSpan> spans) {
 }  // namespace
 
 AvqSpan Block::SpanOf(Bytes part) const {
+  AVQ_ASSERT(part.empty() || (part.data() >= bytes_.data() &&
+                              part.data() + part.size() <= bytes_.data() + bytes_.size()));
   if (part.empty()) return {0, 0};
   return {static_cast<uint32_t>(part.data() - bytes_.data()), static_cast<uint32_t>(part.size())};
 }

@@ -1,5 +1,6 @@
 #include "core/block/vector_reader.h"
 
+#include "core/base/assert.h"
 #include "core/simd/kernels.h"
 
 namespace avq {
@@ -13,6 +14,7 @@ void VectorReader::Attach(Block& block) {
 }
 
 Ints VectorReader::LaneValues(uint32_t lane, uint32_t vector) {
+  AVQ_ASSERT(block_ != nullptr && lane < block_->lanes_.size() && vector < block_->vector_count());
   LaneCache& cache = lanes_[lane];
   if (cache.decoded == nullptr) cache.decoded = std::make_unique_for_overwrite<AlignedVector>();
   const MutableInts values(cache.decoded->values.data(), VectorLength(block_->row_count(), vector));
@@ -97,6 +99,7 @@ std::span<const uint64_t> VectorReader::WideCodes(uint32_t column, uint32_t vect
 }
 
 uint64_t VectorReader::CodeAt(uint32_t column, uint32_t row) {
+  AVQ_ASSERT(row < block_->row_count());
   const ColumnInfo& info = block_->column(column);
   uint64_t code = LaneAt(info.low_lane, row);
   if (info.high_lane != kNoLane) {
@@ -126,6 +129,7 @@ const VectorReader::StringCache& VectorReader::DecodeStrings(uint32_t column, ui
 }
 
 const StringVector& VectorReader::PlainStrings(uint32_t column, uint32_t vector) {
+  AVQ_ASSERT(block_->column(column).form == ColumnForm::kPlain);
   const uint32_t count = CountValues(column, vector, VectorLength(block_->row_count(), vector));
   return *DecodeStrings(column, vector, {0, count}).decoded;
 }

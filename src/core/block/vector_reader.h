@@ -1,6 +1,7 @@
 #ifndef AVQ_CORE_BLOCK_VECTOR_READER_H
 #define AVQ_CORE_BLOCK_VECTOR_READER_H
 
+#include "core/base/assert.h"
 #include "core/block/block.h"
 
 namespace avq {
@@ -17,6 +18,7 @@ class VectorReader {
 
   // The column must not be wide. The codes are aligned to 64 bytes, in room for a full vector.
   Ints Codes(uint32_t column, uint32_t vector) {
+    AVQ_ASSERT(!block_->column(column).is_wide());
     return LaneValues(block_->column(column).low_lane, vector);
   }
   // For any column. `out` needs room for the vector.

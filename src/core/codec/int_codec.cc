@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "core/base/assert.h"
+
 namespace avq {
 namespace {
 
@@ -73,6 +75,7 @@ IntSequence::IntSequence(ByteReader& directory, ByteReader& bodies, uint32_t len
       length_(length) {}
 
 MutableInts IntSequence::Decode(uint32_t vector, uint32_t* out) {
+  AVQ_ASSERT(vector < VectorCount(length_));
   if (codec_->prepare != nullptr && table_.empty()) {
     ByteReader header(segment_.header());
     table_ = codec_->prepare(header);
@@ -99,6 +102,7 @@ void IntSequence::Prefetch(uint32_t index) const {
 }
 
 uint32_t IntSequence::At(uint32_t index) const {
+  AVQ_ASSERT(index < length_ && has_random_access());
   const uint32_t vector = index / kVectorSize;
   ByteReader chunk(segment_.Chunk(vector));
   return codec_->decode_one(chunk, VectorLength(length_, vector), index % kVectorSize);

@@ -1,5 +1,6 @@
 #include "core/codec/offset_table.h"
 
+#include "core/base/assert.h"
 #include "core/codec/packing.h"
 
 namespace avq {
@@ -12,6 +13,7 @@ uint32_t OnLine(uint32_t last_begin, size_t part, size_t part_count) {
 }  // namespace
 
 void OffsetTable::Write(Ints ends, ByteWriter& out) {
+  AVQ_ASSERT(std::is_sorted(ends.begin(), ends.end()));
   const size_t count = ends.size();
   if (count > 0) out.Varint(ends[count - 1]);
   if (count > 1) out.Varint(ends[count - 2]);
@@ -48,6 +50,7 @@ uint32_t OffsetTable::Begin(uint32_t part) const {
 }
 
 Extent OffsetTable::operator[](uint32_t part) const {
+  AVQ_ASSERT(part < part_count_);
   const Extent extent{Begin(part), Begin(part + 1)};
   CheckIntact(extent.begin <= extent.end && extent.end <= total_, "offsets are out of order");
   return extent;

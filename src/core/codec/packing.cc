@@ -1,5 +1,7 @@
 #include "core/codec/packing.h"
 
+#include "core/base/assert.h"
+
 namespace avq {
 namespace {
 
@@ -49,6 +51,7 @@ PackPlan ReadPlan(ByteReader& in) {
 }  // namespace
 
 void WriteFields(Ints values, uint32_t width, uint32_t base, ByteWriter& out) {
+  AVQ_ASSERT(width <= 32);
   if (width == 0) return;
   BitWriter writer(out.Extend(FieldBytes(values.size(), width) + sizeof(uint64_t)));
   const uint32_t mask = LowMask(width);
@@ -103,6 +106,7 @@ void Exceptions::Write(size_t value_count, ByteWriter& out) const {
 }
 
 void Exceptions::AddTo(MutableInts values, uint32_t shift) const {
+  AVQ_ASSERT(shift < 32);
   const uint32_t count = count_;
   for (uint32_t i = 0; i < count; ++i) values[places_[i]] += highs_[i] << shift;
 }
@@ -116,6 +120,7 @@ uint32_t Exceptions::HighAt(uint32_t place) const {
 size_t PackedSize(Ints values) { return values.empty() ? 0 : PlanPacking(values).size; }
 
 void WritePacked(Ints values, ByteWriter& out) {
+  AVQ_ASSERT(values.size() <= kVectorSize);
   if (values.empty()) return;
   const PackPlan plan = PlanPacking(values);
   out.Byte(plan.width | (plan.base != 0 ? kHasBase : 0) |
@@ -128,6 +133,7 @@ void WritePacked(Ints values, ByteWriter& out) {
 }
 
 void ReadPacked(ByteReader& in, MutableInts out) {
+  AVQ_ASSERT(out.size() <= kVectorSize);
   if (out.empty()) return;
   const PackPlan plan = ReadPlan(in);
   ReadFields(in, plan.width, plan.base, out);
@@ -135,6 +141,7 @@ void ReadPacked(ByteReader& in, MutableInts out) {
 }
 
 uint32_t ReadPackedAt(ByteReader& in, size_t count, uint32_t index) {
+  AVQ_ASSERT(index < count && count <= kVectorSize);
   const PackPlan plan = ReadPlan(in);
   const Bytes fields = in.Take(FieldBytes(count, plan.width));
   const uint32_t value = plan.base + FieldAt(fields.data(), plan.width, index);

@@ -3,6 +3,7 @@
 #ifndef AVQ_CORE_CODEC_PACKING_H
 #define AVQ_CORE_CODEC_PACKING_H
 
+#include "core/base/assert.h"
 #include "core/base/bytes.h"
 #include "core/base/vectors.h"
 #include "core/simd/kernels.h"
@@ -18,6 +19,7 @@ class BitWriter {
 
   // The value must fit the width, which is at most 56.
   void Put(uint64_t value, uint32_t width) {
+    AVQ_ASSERT(width <= 56 && value >> width == 0);
     pending_ |= value << pending_bits_;
     pending_bits_ += width;
     Store(to_, pending_);

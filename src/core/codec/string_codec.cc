@@ -1,5 +1,6 @@
 #include "core/codec/string_codec.h"
 
+#include "core/base/assert.h"
 #include "core/codec/packing.h"
 #include "core/value/jsonb.h"
 
@@ -59,6 +60,7 @@ struct Trial {
 }  // namespace
 
 MutableInts StringVector::StartLengths(uint32_t count) {
+  AVQ_ASSERT(count <= kVectorSize);
   count_ = count;
   return {offsets_.data() + 1, count};
 }
@@ -102,6 +104,7 @@ size_t TotalSize(StringVectors vectors) {
 }
 
 Strings LeadingStrings(StringVectors vectors) {
+  AVQ_ASSERT(!vectors.empty());
   constexpr size_t kBytes = size_t{64} * 1024;
   const Strings strings = *std::ranges::max_element(vectors, {}, &Strings::size);
   size_t count = 0;
@@ -156,6 +159,7 @@ StringSequence::StringSequence(ByteReader& directory, ByteReader& bodies, uint32
     : segment_(directory, bodies, vector_count), codec_(&FindStringCodec(segment_.codec())) {}
 
 uint32_t StringSequence::Decode(uint32_t vector, uint32_t count, Extent wanted, StringVector& out) {
+  AVQ_ASSERT(wanted.begin <= wanted.end && wanted.end <= count && count <= kVectorSize);
   if (codec_->prepare != nullptr && table_.empty()) {
     ByteReader header(segment_.header());
     table_ = codec_->prepare(header);

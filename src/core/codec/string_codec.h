@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "core/base/assert.h"
 #include "core/codec/int_codec.h"
 
 namespace avq {
@@ -19,6 +20,7 @@ class StringVector {
  public:
   uint32_t count() const { return count_; }
   Bytes operator[](size_t index) const {
+    AVQ_ASSERT(index < count_);
     return {bytes_.data() + offsets_[index], offsets_[index + 1] - offsets_[index]};
   }
   Bytes bytes() const { return {bytes_.data(), offsets_[count_]}; }

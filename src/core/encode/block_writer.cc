@@ -1,5 +1,6 @@
 #include "core/encode/block_writer.h"
 
+#include "core/base/assert.h"
 #include "core/simd/kernels.h"
 
 namespace avq {
@@ -139,6 +140,7 @@ class BlockWriter {
 }  // namespace
 
 EncodedBlock WriteBlock(const Draft& draft, const PagePlan& pages) {
+  AVQ_ASSERT(!pages.row_ends.empty() && pages.row_ends.back() == draft.row_count);
   return BlockWriter(draft).Write(pages);
 }
 

@@ -3,6 +3,7 @@
 #define AVQ_CORE_INDEX_RUN_H
 
 #include "core/avq_index.h"
+#include "core/base/assert.h"
 #include "core/index/run_values.h"
 
 namespace avq {
@@ -16,6 +17,7 @@ inline constexpr uint32_t kMaxRunValueBytes = 128 * 1024;
 
 // TIDs are numbered without gaps for the offsets that the run does not use.
 inline int64_t TidOrdinal(uint64_t tid, uint32_t stride) {
+  AVQ_ASSERT((tid & 0xFFFF) >= 1 && (tid & 0xFFFF) <= stride);
   return static_cast<int64_t>((tid >> 16) * stride + (tid & 0xFFFF) - 1);
 }
 

@@ -1,5 +1,6 @@
 #include <string_view>
 
+#include "core/base/assert.h"
 #include "core/index/run.h"
 
 namespace avq {
@@ -173,6 +174,7 @@ void WriteTids(const AvqEntries& entries, ByteWriter& out) {
 
 AvqRunBody EncodeRun(const AvqColumnType* columns, const AvqEntries& entries,
                      std::span<uint8_t> out) {
+  AVQ_ASSERT(entries.count > 0);
   CheckArgument(entries.count > 0, "a run needs an entry");
   AvqEntries run = entries;
   const RunLength longest = LongestRun(columns, entries);

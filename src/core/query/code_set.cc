@@ -1,5 +1,6 @@
 #include "core/query/code_set.h"
 
+#include "core/base/assert.h"
 #include "core/simd/kernels.h"
 
 namespace avq {
@@ -18,6 +19,7 @@ void CodeSet::Clear() {
 }
 
 void CodeSet::Add(uint64_t first, uint64_t end) {
+  AVQ_ASSERT(first <= end);
   if (first >= end) return;
   intervals_.push_back({first, end - 1});
   passes_by_code_.clear();

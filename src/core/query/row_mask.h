@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/avq_query.h"
+#include "core/base/assert.h"
 #include "core/base/vectors.h"
 
 namespace avq {
@@ -13,6 +14,7 @@ using RowMask = AvqRowMask;
 inline bool IsEmpty(const RowMask& mask) { return avq_mask_is_empty(&mask); }
 
 inline bool Contains(const RowMask& mask, uint32_t row) {
+  AVQ_ASSERT(row < AVQ_VECTOR_ROWS);
   return (mask.words[row / 64] >> row % 64 & 1) != 0;
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "core/base/assert.h"
 #include "core/base/bytes.h"
 #include "core/base/vectors.h"
 
@@ -43,6 +44,7 @@ void ForceScalar(bool scalar);
 void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out);
 
 inline uint32_t LowMask(uint32_t width) {
+  AVQ_ASSERT(width <= 32);
   return static_cast<uint32_t>((uint64_t{1} << width) - 1);
 }
 

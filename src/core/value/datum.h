@@ -1,6 +1,7 @@
 #ifndef AVQ_CORE_VALUE_DATUM_H
 #define AVQ_CORE_VALUE_DATUM_H
 
+#include "core/base/assert.h"
 #include "core/base/bytes.h"
 #include "core/base/vectors.h"
 #include "core/value/varlena.h"
@@ -14,6 +15,7 @@ inline Datum AddressDatum(const uint8_t* bytes) { return reinterpret_cast<uintpt
 
 // The bytes of a value that is not passed by value.
 inline Bytes BytesOfDatum(const AvqColumnType& type, Datum datum) {
+  AVQ_ASSERT(!type.by_value && datum != 0);
   constexpr size_t kLargestVarlena = size_t{1} << 30;
   const auto* bytes = reinterpret_cast<const uint8_t*>(datum);
   if (type.length > 0) return {bytes, static_cast<size_t>(type.length)};
@@ -26,6 +28,7 @@ inline Bytes BytesOfDatum(const AvqColumnType& type, Datum datum) {
 
 // The length must be 1, 2, 4 or 8.
 inline int64_t LoadSigned(const uint8_t* bytes, size_t length) {
+  AVQ_ASSERT(std::has_single_bit(length) && length <= sizeof(int64_t));
   switch (length) {
     case 1:
       return Load<int8_t>(bytes);

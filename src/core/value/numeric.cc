@@ -1,5 +1,6 @@
 #include "core/value/numeric.h"
 
+#include "core/base/assert.h"
 #include "core/value/varlena.h"
 
 namespace avq {
@@ -68,6 +69,7 @@ bool ParseNumeric(Bytes value, uint32_t scale, int64_t& scaled) {
 }
 
 size_t WriteNumeric(int64_t scaled, uint32_t scale, uint32_t display_scale, uint8_t* out) {
+  AVQ_ASSERT(scale <= kMaxScale && display_scale <= scale);
   const uint64_t magnitude = scaled < 0 ? 0 - static_cast<uint64_t>(scaled) : scaled;
   // Digits are shifted in from the last, so the first ends up lowest.
   unsigned __int128 digits = 0;

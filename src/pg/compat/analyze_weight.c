@@ -33,9 +33,23 @@ static bool progress_shows_weighing(void) {
          MyBEEntry->st_progress_param[PROGRESS_ANALYZE_CHILD_TABLES_TOTAL] == 0;
 }
 
+/* A table that is analysed for its own sake has had its size taken just before the pass. */
+static bool order_shows_weighing(Relation rel, bool in_pass) {
+  static Oid announced = InvalidOid;
+  bool was_announced = announced == RelationGetRelid(rel);
+
+  if (!in_pass) {
+    if (CheckRelationLockedByMe(rel, ShareUpdateExclusiveLock, false))
+      announced = RelationGetRelid(rel);
+    return false;
+  }
+  announced = InvalidOid;
+  return is_first_request(rel) && !was_announced;
+}
+
 bool analyze_is_weighing(Relation rel) {
-  if (strcmp(CurrentMemoryContext->name, "Analyze") != 0) return false;
-  if (pgstat_track_activities && MyBEEntry != NULL) return progress_shows_weighing();
-  /* A table that is analysed for its own sake has the stronger lock. */
-  return !CheckRelationLockedByMe(rel, ShareUpdateExclusiveLock, false) && is_first_request(rel);
+  bool in_pass = strcmp(CurrentMemoryContext->name, "Analyze") == 0;
+
+  if (!pgstat_track_activities || MyBEEntry == NULL) return order_shows_weighing(rel, in_pass);
+  return in_pass && progress_shows_weighing();
 }

@@ -3,6 +3,7 @@
 #include "miscadmin.h"
 
 #include "pg/core_call.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block.h"
 #include "pg/storage/damage.h"
 
@@ -43,6 +44,7 @@ CachedBlock* block_create(MemoryContext context, Buffer head) {
                          .head_page = BufferGetBlockNumber(head),
                          .head = (BlockHead*)image,
                          .loaded_bodies = (bool*)(image + image_size)};
+  Assert(buffer_is_locked(head) && page_kind(page) == PAGE_BLOCK_HEAD);
   memcpy(image, page_payload(page), PAGE_PAYLOAD_SIZE);
   memset(block->loaded_bodies, 0, bodies);
   return block;
@@ -72,6 +74,7 @@ static bool accept_status(CachedBlock* block, AvqStatus status) {
 
 bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
                      BufferAccessStrategy strategy, void* payload) {
+  Assert(body < block->head->body_count);
   Buffer buffer = damage_tolerant_read(rel, block->head->bodies[body], strategy);
 
   if (!BufferIsValid(buffer)) return false;
@@ -175,6 +178,7 @@ bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* l
   uint32 wanted = logical - block->head->first_logical;
   uint32 passed = 0;
 
+  Assert(block->coded != NULL);
   for (uint32 i = 0; i < block->head->run_count; i++) {
     if (wanted - runs[i].start < runs[i].count) {
       uint32 page = passed + wanted - runs[i].start;
@@ -191,6 +195,7 @@ bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* l
 uint32 layout_row_at(const AvqPageLayout* layout, OffsetNumber offset) {
   uint32 row = layout->first_row;
 
+  Assert(layout_item(layout, offset) == AVQ_ITEM_ROW);
   if (layout->items == NULL) return row + offset - FirstOffsetNumber;
   for (int i = 0; i < offset - FirstOffsetNumber; i++) row += layout->items[i] == AVQ_ITEM_ROW;
   return row;

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_head.h"
 
 bool block_head_is_sound(Page page) {
@@ -41,6 +42,7 @@ HeapTupleData origin_tuple(Relation rel, Buffer head) {
                          .t_tableOid = RelationGetRelid(rel),
                          .t_data = &block_head_of(BufferGetPage(head))->origin.header};
 
+  Assert(buffer_is_locked(head));
   ItemPointerSet(&tuple.t_self, BufferGetBlockNumber(head), FirstOffsetNumber);
   return tuple;
 }

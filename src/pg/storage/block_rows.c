@@ -40,3 +40,17 @@ HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
   if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
   return tuple;
 }
+
+void block_hold_copy_page(BlockHold* hold, TupleDesc desc, BlockNumber logical,
+                          const AvqPageLayout* layout, const BlockOrigin* origin, RowBatch* batch) {
+  uint16 items[MaxHeapTuplesPerPage];
+
+  for (uint32 i = 0; i < layout->row_count; i++) {
+    HeapTuple tuple = block_hold_form_tuple(hold, desc, layout->first_row + i, origin);
+
+    row_batch_add(batch, tuple);
+    heap_freetuple(tuple);
+  }
+  for (int i = 0; i < layout->item_count; i++) items[i] = layout_item(layout, i + 1);
+  row_batch_add_page(batch, logical, items, layout->item_count);
+}

@@ -3,11 +3,15 @@
 #define AVQ_BLOCK_ROWS_H
 
 #include "pg/storage/block_cache.h"
+#include "pg/storage/row_batch.h"
 
 AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc);
 
 /* Builds a loaded row as its heap page had it, but with the origin's visibility and no t_ctid. */
 HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
                                 const BlockOrigin* origin);
+/* Adds a loaded page of the block, with its rows, to a batch. */
+void block_hold_copy_page(BlockHold* hold, TupleDesc desc, BlockNumber logical,
+                          const AvqPageLayout* layout, const BlockOrigin* origin, RowBatch* batch);
 
 #endif

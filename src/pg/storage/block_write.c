@@ -2,6 +2,7 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/numbering.h"
@@ -35,47 +36,71 @@ static BlockHead* image_of_batch(const RowBatch* batch, const AvqEncoded* encode
   return build_image(&fields, runs, encoded->bytes);
 }
 
-static BlockNumber write_page(Relation rel, PageKind kind, uint64 id, uint16 position,
-                              const void* payload, FreePages* free_pages) {
-  Buffer buffer = free_pages_pin(rel, free_pages);
-
-  while (!free_pages_seize(buffer)) {
-    ReleaseBuffer(buffer);
-    buffer = free_pages_pin(rel, free_pages);
-  }
-
-  BlockNumber physical = BufferGetBlockNumber(buffer);
-  GenericXLogState* record = GenericXLogStart(rel);
-  Page page = GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE);
-
+static void format_page(Page page, PageKind kind, uint64 id, uint16 position, const void* payload) {
   page_init(page, kind, id, position);
   memcpy(page_payload(page), payload, PAGE_PAYLOAD_SIZE);
   page_seal(page);
+}
+
+void block_format_head(Page page, const NewBlock* block) {
+  Assert(block->written_bodies == block->image->body_count);
+  format_page(page, PAGE_BLOCK_HEAD, block->id, 0, block->image);
+}
+
+static Buffer take_free_page(Relation rel, FreePages* free_pages) {
+  for (;;) {
+    Buffer buffer = free_pages_pin(rel, free_pages);
+
+    if (!BufferIsValid(buffer) || free_pages_seize(buffer)) return buffer;
+    ReleaseBuffer(buffer);
+  }
+}
+
+static BlockNumber write_page(Relation rel, PageKind kind, uint64 id, uint16 position,
+                              const void* payload, FreePages* free_pages) {
+  Buffer buffer = take_free_page(rel, free_pages);
+
+  if (!BufferIsValid(buffer)) return InvalidBlockNumber;
+
+  BlockNumber physical = BufferGetBlockNumber(buffer);
+  GenericXLogState* record = GenericXLogStart(rel);
+
+  format_page(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), kind, id,
+              position, payload);
   GenericXLogFinish(record);
   UnlockReleaseBuffer(buffer);
   crash_point(kind == PAGE_BLOCK_HEAD ? "block-head-written" : "block-body-written");
   return physical;
 }
 
-/* Returns the id that the block has been given. */
-static uint64 write_bodies(Relation rel, BlockHead* image, FreePages* free_pages) {
-  uint64 id = meta_take_block_id(rel);
-
+bool block_write_bodies(Relation rel, NewBlock* block, FreePages* free_pages) {
+  /* Otherwise a survey would take the pages for strays. */
+  Assert(has_vacuum_lock(rel) || table_lock_is_held(rel, TABLE_LOCK_LOADING, ShareLock));
+  block->id = meta_take_block_id(rel);
   crash_point("block-id-taken");
-  for (uint32 body = 0; body < image->body_count; body++) {
-    const char* payload = (const char*)image + (body + 1) * PAGE_PAYLOAD_SIZE;
+  for (uint32 body = 0; body < block->image->body_count; body++) {
+    const char* payload = (const char*)block->image + (body + 1) * PAGE_PAYLOAD_SIZE;
 
     vacuum_delay_point();
-    image->bodies[body] = write_page(rel, PAGE_BLOCK_BODY, id, body, payload, free_pages);
+    block->image->bodies[body] =
+        write_page(rel, PAGE_BLOCK_BODY, block->id, body, payload, free_pages);
+    if (!BlockNumberIsValid(block->image->bodies[body])) return false;
+    block->written_bodies++;
   }
-  return id;
+  return true;
 }
 
-static BlockNumber write_and_free_image(Relation rel, BlockHead* image, FreePages* free_pages) {
-  uint64 id = write_bodies(rel, image, free_pages);
-  BlockNumber head = write_page(rel, PAGE_BLOCK_HEAD, id, 0, image, free_pages);
+void block_abandon(Relation rel, const NewBlock* block, FreePages* free_pages) {
+  for (uint32 body = 0; body < block->written_bodies; body++)
+    block_free_page(rel, block->image->bodies[body], block->id, free_pages);
+}
 
-  pfree(image);
+BlockNumber block_write(Relation rel, NewBlock* block, FreePages* free_pages) {
+  BlockNumber head = InvalidBlockNumber;
+
+  if (block_write_bodies(rel, block, free_pages))
+    head = write_page(rel, PAGE_BLOCK_HEAD, block->id, 0, block->image, free_pages);
+  if (!BlockNumberIsValid(head)) block_abandon(rel, block, free_pages);
   return head;
 }
 
@@ -83,14 +108,15 @@ void block_append(Relation rel, RowBatch* batch, const BlockOrigin* origin, bool
   AvqEncoded encoded = row_batch_encode(batch, rel, may_reorder);
   PageRun run = {.count = encoded.page_count};
   BlockHead* image = image_of_batch(batch, &encoded, origin, &run, 1);
+  NewBlock block = {.image = image};
 
   meta_ensure(rel);
   table_lock(rel, TABLE_LOCK_LOADING, ShareLock);
-  uint64 id = write_bodies(rel, image, NULL);
+  block_write_bodies(rel, &block, NULL);
 
   table_lock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
   image->first_logical = numbering_find_run(rel, run.count);
-  BlockNumber head = write_page(rel, PAGE_BLOCK_HEAD, id, 0, image, NULL);
+  BlockNumber head = write_page(rel, PAGE_BLOCK_HEAD, block.id, 0, image, NULL);
   if (map_replace_run(rel, image->first_logical, run.count, MAP_UNUSED, entry_for_block(head)) !=
       run.count)
     elog(ERROR, "logical pages from %u on were already in use", image->first_logical);
@@ -100,7 +126,7 @@ void block_append(Relation rel, RowBatch* batch, const BlockOrigin* origin, bool
   pfree(image);
 }
 
-BlockNumber block_write_pages(Relation rel, RowBatch* batch, FreePages* free_pages) {
+NewBlock block_code_pages(Relation rel, RowBatch* batch) {
   AvqEncoded encoded = row_batch_encode(batch, rel, false);
   const BlockNumber* pages = batch->logical_pages;
   PageRun* runs = palloc(batch->page_count * sizeof(PageRun));
@@ -116,21 +142,22 @@ BlockNumber block_write_pages(Relation rel, RowBatch* batch, FreePages* free_pag
   BlockHead* image = image_of_batch(batch, &encoded, &origin, runs, run_count);
   image->first_logical = pages[0];
   pfree(runs);
-  return write_and_free_image(rel, image, free_pages);
+  return (NewBlock){.image = image};
 }
 
-BlockNumber block_write_copy(Relation rel, const CachedBlock* loaded, FreePages* free_pages) {
+NewBlock block_copy(const CachedBlock* loaded) {
   const uint8* coded = (const uint8*)loaded->head + block_coded_offset(loaded->head);
   BlockHead* image = build_image(loaded->head, block_runs(loaded), coded);
 
   image->origin = origin_frozen();
-  return write_and_free_image(rel, image, free_pages);
+  return (NewBlock){.image = image};
 }
 
 void block_free_page(Relation rel, BlockNumber physical, uint64 id, FreePages* free_pages) {
   Buffer buffer = ReadBuffer(rel, physical);
   Page page = BufferGetPage(buffer);
 
+  Assert(has_vacuum_lock(rel) && no_page_is_locked());
   /* Whoever pinned a head while the map named it relies on it staying. */
   LockBufferForCleanup(buffer);
   bool ours = (page_kind(page) == PAGE_BLOCK_HEAD || page_kind(page) == PAGE_BLOCK_BODY) &&

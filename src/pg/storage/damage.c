@@ -3,6 +3,7 @@
 #include "access/xact.h"
 
 #include "pg/settings.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/page.h"
 
@@ -18,6 +19,7 @@ void damage_rule_out_in_map(Relation rel, Buffer buffer) {
   static uint32 last_checksum = 0;
   Page page = BufferGetPage(buffer);
 
+  Assert(buffer_is_locked(buffer));
   if (buffer == last_buffer && page_stamp(page)->checksum == last_checksum) return;
   if (!page_is_intact(page)) damage_in_map(rel, BufferGetBlockNumber(buffer));
   last_buffer = buffer;

@@ -5,6 +5,8 @@
 #include "storage/freespace.h"
 #include "storage/lmgr.h"
 
+#include "pg/compat/file_growth.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/free_pages.h"
 #include "pg/storage/map.h"
 #include "pg/storage/page_set.h"
@@ -21,11 +23,16 @@ FreePages* free_pages_create(void) {
   return set;
 }
 
+void free_pages_record_room(Relation rel, BlockNumber physical, Size room) {
+  if (file_try_cover_free_space(rel, physical)) RecordPageWithFreeSpace(rel, physical, room);
+}
+
 static void record_as_free(Relation rel, BlockNumber physical) {
-  RecordPageWithFreeSpace(rel, physical, BLCKSZ - SizeOfPageHeaderData);
+  free_pages_record_room(rel, physical, BLCKSZ - SizeOfPageHeaderData);
 }
 
 void free_pages_add(Relation rel, FreePages* set, BlockNumber physical) {
+  Assert(physical != META_PAGE && physical < MAX_TABLE_PAGES);
   if (set == NULL) {
     record_as_free(rel, physical);
     FreeSpaceMapVacuumRange(rel, physical, physical + 1);
@@ -71,6 +78,14 @@ static BlockNumber take_candidate(Relation rel, FreePages* set) {
   return physical;
 }
 
+static void check_file_limit(Relation rel, BlockNumber physical) {
+  if (physical >= MAX_TABLE_PAGES) {
+    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            errmsg("cannot extend table \"%s\" beyond %d pages", RelationGetRelationName(rel),
+                   MAX_TABLE_PAGES));
+  }
+}
+
 static Buffer extend_file(Relation rel) {
   bool shared = !RELATION_IS_LOCAL(rel);
 
@@ -78,20 +93,21 @@ static Buffer extend_file(Relation rel) {
   Buffer buffer = ReadBufferExtended(rel, MAIN_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, NULL);
   LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
   if (shared) UnlockRelationForExtension(rel, ExclusiveLock);
-
-  if (BufferGetBlockNumber(buffer) >= MAX_TABLE_PAGES) {
-    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-            errmsg("cannot extend table \"%s\" beyond %d pages", RelationGetRelationName(rel),
-                   MAX_TABLE_PAGES));
-  }
+  check_file_limit(rel, BufferGetBlockNumber(buffer));
   return buffer;
 }
 
 Buffer free_pages_pin(Relation rel, FreePages* set) {
+  Assert(no_page_is_locked());
   for (;;) {
     BlockNumber physical = take_candidate(rel, set);
 
-    if (!BlockNumberIsValid(physical)) return extend_file(rel);
+    if (!BlockNumberIsValid(physical)) {
+      if (set == NULL) return extend_file(rel);
+      physical = file_try_add_page(rel);
+      if (!BlockNumberIsValid(physical)) return InvalidBuffer;
+      check_file_limit(rel, physical);
+    }
 
     /* From here on it can gain a number only by gaining a row, which seizing would notice. */
     Buffer buffer = ReadBuffer(rel, physical);
@@ -102,6 +118,7 @@ Buffer free_pages_pin(Relation rel, FreePages* set) {
 }
 
 bool free_pages_seize(Buffer buffer) {
+  Assert(buffer_is_unlocked(buffer) && BufferGetBlockNumber(buffer) != META_PAGE);
   if (!ConditionalLockBufferForCleanup(buffer)) return false;
   if (page_is_empty_heap(BufferGetPage(buffer))) return true;
   LockBuffer(buffer, BUFFER_LOCK_UNLOCK);

@@ -21,8 +21,13 @@ bool free_pages_contains(const FreePages* set, BlockNumber physical);
 uint32 free_pages_count_below(const FreePages* set, BlockNumber end, uint32 enough);
 /* Tells the free space map about the pages that are still in the file. */
 void free_pages_publish(Relation rel, const FreePages* set);
+/* Tells it about the room on one page, unless the disk is too full for the map to grow. */
+void free_pages_record_room(Relation rel, BlockNumber physical, Size room);
 
-/* Pins a page that is probably free, extending the file if need be. Hold no page lock. */
+/*
+ * Pins a page that is probably free, extending the file if need be. Hold no page lock. Given a set,
+ * returns InvalidBuffer if the disk is full.
+ */
 Buffer free_pages_pin(Relation rel, FreePages* set);
 /* Locks that page exclusively if it is indeed free. Never waits. */
 bool free_pages_seize(Buffer buffer);

@@ -4,6 +4,7 @@
 #include "access/xlog.h"
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/logical_page.h"
 
@@ -67,6 +68,7 @@ void logical_page_unlock(LogicalPage* page) {
 }
 
 void logical_page_unpin(LogicalPage* page) {
+  Assert(!BufferIsValid(page->buffer) || buffer_is_unlocked(page->buffer));
   if (BufferIsValid(page->buffer)) ReleaseBuffer(page->buffer);
   page->buffer = InvalidBuffer;
 }

@@ -1,8 +1,10 @@
 #include "postgres.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/map.h"
+#include "pg/storage/table_lock.h"
 
 static uint32 position_on_page(uint32 index) {
   return index < MAP_INLINE_ENTRIES ? index : (index - MAP_INLINE_ENTRIES) % MAP_NODE_ENTRIES;
@@ -44,6 +46,9 @@ bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber phys
   bool changes_meta = access == MAP_WRITE_COUNTS ||
                       (access == MAP_WRITE && Min(logical, physical) < MAP_INLINE_ENTRIES);
 
+  Assert(access == MAP_READ || no_page_is_locked());
+  Assert(access != MAP_WRITE_COUNTS ||
+         table_lock_is_held(rel, TABLE_LOCK_NUMBERING, ExclusiveLock));
   *lock = (MapLock){.rel = rel, .access = access};
   lock->meta = meta_lock(rel, changes_meta ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
 
@@ -60,6 +65,7 @@ bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber phys
   }
 
   lock->on_lower_page = leaves[MAP_FORWARD] < leaves[MAP_REVERSE] ? MAP_FORWARD : MAP_REVERSE;
+  Assert(leaves[map_in_turn(lock, 0)] <= leaves[map_in_turn(lock, 1)]);
   for (int turn = 0; turn < MAP_KINDS; turn++) {
     MapKind map = map_in_turn(lock, turn);
 
@@ -70,6 +76,7 @@ bool map_lock(MapLock* lock, Relation rel, BlockNumber logical, BlockNumber phys
 
 /* Verifies first, since sealing the page again would hide damage. */
 static Page register_page(MapLock* lock, Buffer buffer) {
+  Assert(buffer_is_locked_exclusively(buffer));
   verify(lock->rel, buffer);
   return GenericXLogRegisterBuffer(lock->record, buffer, 0);
 }
@@ -78,6 +85,8 @@ Page map_begin_record(MapLock* lock, Buffer data) {
   Page data_image = NULL;
   Page meta_image = NULL;
 
+  Assert(lock->access != MAP_READ && lock->record == NULL);
+  Assert(!BufferIsValid(data) || buffer_is_locked_exclusively(data));
   lock->record = GenericXLogStart(lock->rel);
   if (BufferIsValid(data))
     data_image = GenericXLogRegisterBuffer(lock->record, data, GENERIC_XLOG_FULL_IMAGE);
@@ -178,6 +187,8 @@ uint32 map_replace_run(Relation rel, BlockNumber first, uint32 count, MapEntry f
   MapAccess access = from == MAP_UNUSED || to == MAP_UNUSED ? MAP_WRITE_COUNTS : MAP_WRITE;
   uint32 replaced = 0;
 
+  Assert(!entry_is_loose(from) && !entry_is_loose(to));
+  Assert(from == MAP_UNUSED || has_vacuum_lock(rel));
   while (count > 0) {
     uint32 step = Min(count, entries_on_page(first) - position_on_page(first));
     MapLock lock;

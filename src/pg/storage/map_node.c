@@ -2,9 +2,11 @@
 
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/map_node.h"
+#include "pg/storage/table_lock.h"
 
 StaticAssertDecl(MAP_INLINE_ENTRIES +
                          (MAP_DIRECT_LEAVES + (uint64)MAP_DIRECTORIES * MAP_NODE_ENTRIES) *
@@ -92,6 +94,7 @@ static Buffer lock_intact(Relation rel, BlockNumber physical, MapNode node) {
 }
 
 static NodePath lock_path(Relation rel, MapNode node) {
+  Assert(no_page_is_locked());
   NodePath path = {.node = node, .meta = meta_lock(rel, BUFFER_LOCK_EXCLUSIVE)};
   Page meta = BufferGetPage(path.meta);
 
@@ -114,6 +117,9 @@ static void unlock_path(NodePath* path) {
 
 /* Puts the node on `target`, or nowhere, and frees its old page, in one record. */
 static void relink(Relation rel, const NodePath* path, Buffer target) {
+  Assert(buffer_is_locked_exclusively(path->meta));
+  Assert(!BufferIsValid(target) || buffer_is_locked_exclusively(target));
+  Assert(!BufferIsValid(path->page) || has_vacuum_lock(rel));
   GenericXLogState* record = GenericXLogStart(rel);
 
   if (BufferIsValid(target)) {
@@ -167,6 +173,8 @@ bool map_node_move_down(Relation rel, MapNode node, FreePages* free_pages) {
 
   while (free_pages_count_below(free_pages, physical, 1) > 0) {
     Buffer target = free_pages_pin(rel, free_pages);
+    if (!BufferIsValid(target)) break;
+
     NodePath path = lock_path(rel, node);
     bool moved = free_pages_seize(target);
 
@@ -194,6 +202,7 @@ static bool is_empty(Page page) {
 }
 
 void map_node_drop_if_empty(Relation rel, MapNode node, FreePages* free_pages) {
+  Assert(table_lock_is_held(rel, TABLE_LOCK_NUMBERING, ExclusiveLock));
   NodePath path = lock_path(rel, node);
   BlockNumber freed = InvalidBlockNumber;
 

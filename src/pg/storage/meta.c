@@ -6,9 +6,11 @@
 #include "utils/memutils.h"
 
 #include "pg/settings.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/meta.h"
+#include "pg/storage/table_lock.h"
 
 /* The relcache drops rd_amcache whenever the table may have a new file. */
 static void remember_existence(Relation rel) {
@@ -148,6 +150,7 @@ uint64 meta_take_block_id(Relation rel) {
 void meta_set_logical_end(Relation rel, BlockNumber end) {
   MetaEdit edit;
 
+  Assert(table_lock_is_held(rel, TABLE_LOCK_NUMBERING, ExclusiveLock));
   begin_edit(&edit, rel)->counts.logical_end = end;
   finish_edit(&edit);
 }
@@ -172,5 +175,21 @@ void meta_record_row_count(Relation rel, double rows) {
   counts->counted_used_pages = counts->used_pages;
   counts->counted_physical_pages = physical_pages;
   counts->counted_rows = (float4)rows;
+  finish_edit(&edit);
+}
+
+VacuumNotes meta_vacuum_notes(Relation rel) {
+  Buffer buffer = lock_verified(rel, BUFFER_LOCK_SHARE);
+  VacuumNotes notes = meta_of(BufferGetPage(buffer))->notes;
+
+  UnlockReleaseBuffer(buffer);
+  return notes;
+}
+
+void meta_set_vacuum_notes(Relation rel, VacuumNotes notes) {
+  MetaEdit edit;
+
+  Assert(has_vacuum_lock(rel));
+  begin_edit(&edit, rel)->notes = notes;
   finish_edit(&edit);
 }

@@ -35,12 +35,19 @@ typedef struct TableCounts {
   float4 counted_rows;
 } TableCounts;
 
+/* What the last VACUUM left undone. Version 1.0 left these bytes at zero. */
+typedef struct VacuumNotes {
+  BlockNumber settled_pages;      /* the size that no later VACUUM would reduce the file below */
+  TransactionId truncation_asked; /* the next id when truncating was first put off for standbys */
+} VacuumNotes;
+
 typedef struct Meta {
   uint32 format_version;
   TransactionId last_vacuum_xid; /* changes from this one on came after the last VACUUM began */
   uint64 next_block_id;
   TableCounts counts;
   MapRoot maps[MAP_KINDS];
+  VacuumNotes notes;
 } Meta;
 
 StaticAssertDecl(sizeof(Meta) <= PAGE_PAYLOAD_SIZE, "the metapage overflows");
@@ -69,5 +76,7 @@ void meta_set_logical_end(Relation rel, BlockNumber end);
 /* Returns the previous value. */
 TransactionId meta_exchange_last_vacuum(Relation rel, TransactionId xid);
 void meta_record_row_count(Relation rel, double rows);
+VacuumNotes meta_vacuum_notes(Relation rel);
+void meta_set_vacuum_notes(Relation rel, VacuumNotes notes);
 
 #endif

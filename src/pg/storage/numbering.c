@@ -1,8 +1,11 @@
 #include "postgres.h"
 
+#include "access/heapam.h"
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
+#include "pg/storage/logical_page.h"
 #include "pg/storage/map.h"
 #include "pg/storage/numbering.h"
 #include "pg/storage/packing_debt.h"
@@ -17,6 +20,7 @@ static void check_page_limit(Relation rel, uint64 end) {
 }
 
 BlockNumber numbering_find_run(Relation rel, uint32 count) {
+  Assert(table_lock_is_held(rel, TABLE_LOCK_NUMBERING, ExclusiveLock));
   TableCounts counts = meta_counts(rel);
   bool may_fit_inside = counts.logical_end - counts.used_pages >= count;
   BlockNumber start = may_fit_inside ? counts.lowest_unused : counts.logical_end;
@@ -39,6 +43,7 @@ static BlockNumber assign_number(Relation rel, BlockNumber physical) {
     map_node_provide(rel, MAP_REVERSE, physical);
   }
   map_begin_record(&lock, InvalidBuffer);
+  Assert(*lock.entries[MAP_FORWARD] == MAP_UNUSED && *lock.entries[MAP_REVERSE] == 0);
   *lock.entries[MAP_FORWARD] = physical;
   *lock.entries[MAP_REVERSE] = reverse_entry_for(logical);
   /* A run of one is the lowest unused number. */
@@ -71,6 +76,7 @@ bool numbering_release_if_empty(Relation rel, BlockNumber logical, Buffer buffer
   bool released = false;
   MapLock lock;
 
+  Assert(has_vacuum_lock(rel));
   table_lock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
   if (map_lock(&lock, rel, logical, BufferGetBlockNumber(buffer), MAP_WRITE_COUNTS)) {
     bool locked = ConditionalLockBufferForCleanup(buffer);
@@ -88,6 +94,42 @@ bool numbering_release_if_empty(Relation rel, BlockNumber logical, Buffer buffer
   table_unlock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
   if (released) crash_point("page-released");
   return released;
+}
+
+static bool has_only_aborted_rows(Relation rel, Buffer buffer) {
+  Page page = BufferGetPage(buffer);
+
+  if (page_kind(page) != PAGE_HEAP) return false;
+  for (OffsetNumber offset = PageGetMaxOffsetNumber(page); offset >= FirstOffsetNumber; offset--) {
+    if (!ItemIdIsNormal(PageGetItemId(page, offset))) return false;
+
+    HeapTupleData row = heap_page_tuple(rel, page, BufferGetBlockNumber(buffer), offset);
+    HeapTupleSatisfiesVacuum(&row, FirstNormalTransactionId, buffer);
+    if (!HeapTupleHeaderXminInvalid(row.t_data)) return false;
+  }
+  return true;
+}
+
+/* No index has an entry for a row that never had a logical TID. */
+bool numbering_empty_if_aborted(Relation rel, BlockNumber physical) {
+  Buffer buffer = ReadBuffer(rel, physical);
+  bool emptied = false;
+
+  table_lock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
+  if (!BlockNumberIsValid(map_logical_of(rel, physical)) &&
+      ConditionalLockBufferForCleanup(buffer)) {
+    emptied = has_only_aborted_rows(rel, buffer);
+    if (emptied) {
+      GenericXLogState* record = GenericXLogStart(rel);
+
+      page_log_free(record, buffer);
+      GenericXLogFinish(record);
+    }
+    LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  }
+  table_unlock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
+  ReleaseBuffer(buffer);
+  return emptied;
 }
 
 static void lower_logical_end(Relation rel) {

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
 
@@ -34,6 +35,8 @@ static bool load_part(PackedPage* packed, Relation rel, BlockPart part) {
 
 OpenResult packed_page_open(PackedPage* packed, Relation rel, const LogicalPage* page,
                             BlockPart part) {
+  Assert(page->state == PAGE_DAMAGED ||
+         (page->state == PAGE_PACKED && buffer_is_locked(page->buffer)));
   if (page->state == PAGE_DAMAGED)
     return skip_damaged(packed, rel, page->physical, "its page is not what the map says it is");
 

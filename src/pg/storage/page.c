@@ -4,6 +4,7 @@
 
 #include "access/htup_details.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/page.h"
 
 PageKind page_kind(Page page) {
@@ -21,6 +22,7 @@ bool page_is_empty_heap(Page page) {
 }
 
 void page_init(Page page, PageKind kind, uint64 owner, uint16 position) {
+  Assert(kind >= PAGE_META && kind <= PAGE_BLOCK_BODY);
   /* PageInit insists on some room between the header and the special space. */
   PageInit(page, BLCKSZ, 0);
   ((PageHeader)page)->pd_upper = ((PageHeader)page)->pd_special = PAGE_STAMP_OFFSET;
@@ -51,5 +53,6 @@ void page_seal(Page page) { page_stamp(page)->checksum = checksum_of(page); }
 bool page_is_intact(Page page) { return page_stamp(page)->checksum == checksum_of(page); }
 
 void page_log_free(GenericXLogState* record, Buffer buffer) {
+  Assert(buffer_is_locked_exclusively(buffer) && BufferGetBlockNumber(buffer) != 0);
   PageInit(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), BLCKSZ, 0);
 }

@@ -48,6 +48,7 @@ static void* resize(RowBatch* batch, void* array, Size size) {
 }
 
 void row_batch_add(RowBatch* batch, HeapTuple tuple) {
+  Assert(batch->count < batch->max_rows && MAXALIGN(tuple->t_len) <= MaxHeapTupleSize);
   if (batch->count == batch->capacity) {
     uint32 capacity = Max(batch->capacity * 2, FIRST_CAPACITY);
 
@@ -72,6 +73,8 @@ void row_batch_add(RowBatch* batch, HeapTuple tuple) {
 
 void row_batch_add_page(RowBatch* batch, BlockNumber logical, const uint16* items,
                         uint16 item_count) {
+  Assert(batch->page_count < MAX_BATCH_PAGES);
+  Assert(batch->page_count == 0 || logical > batch->logical_pages[batch->page_count - 1]);
   if (batch->pages == NULL) {
     batch->pages = resize(batch, NULL, MAX_BATCH_PAGES * sizeof(AvqPageItems));
     batch->logical_pages = resize(batch, NULL, MAX_BATCH_PAGES * sizeof(BlockNumber));

@@ -3,6 +3,8 @@
 #include "access/nbtxlog.h"
 #include "access/xlog.h"
 #include "access/xloginsert.h"
+#include "storage/proc.h"
+#include "storage/procarray.h"
 
 #include "pg/storage/crash_point.h"
 #include "pg/storage/standby.h"
@@ -20,4 +22,21 @@ void standbys_require_newer_than(Relation rel, TransactionId newest) {
   XLogRegisterData((char*)&record, SizeOfBtreeReusePage);
   XLogInsert(RM_BTREE_ID, XLOG_BTREE_REUSE_PAGE);
   crash_point("standbys-warned");
+}
+
+/* A standby without a slot has its xmin kept by its sender. A value just out of date does no harm.
+ */
+TransactionId standbys_oldest_snapshot(void) {
+  TransactionId oldest;
+
+  ProcArrayGetReplicationSlotXmin(&oldest, NULL);
+  for (uint32 i = 0; i < ProcGlobal->allProcCount; i++) {
+    const volatile PGPROC* process = &ProcGlobal->allProcs[i];
+    TransactionId xmin = process->xmin;
+
+    if (process->pid != 0 && (process->statusFlags & PROC_AFFECTS_ALL_HORIZONS) &&
+        TransactionIdIsNormal(xmin))
+      oldest = TransactionIdOlder(oldest, xmin);
+  }
+  return oldest;
 }

@@ -9,4 +9,7 @@
  */
 void standbys_require_newer_than(Relation rel, TransactionId newest);
 
+/* The oldest xmin that standbys report by hot_standby_feedback, or an invalid one if none does. */
+TransactionId standbys_oldest_snapshot(void);
+
 #endif

@@ -7,6 +7,7 @@
 
 #include "storage/lmgr.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/meta.h"
 
 typedef enum TableLock {
@@ -19,6 +20,7 @@ typedef enum TableLock {
 static inline void table_lock(Relation rel, TableLock lock, LOCKMODE mode) {
   ItemPointerData tag;
 
+  Assert(no_page_is_locked());
   ItemPointerSet(&tag, META_PAGE, lock);
   LockTuple(rel, &tag, mode);
 }
@@ -28,6 +30,14 @@ static inline void table_unlock(Relation rel, TableLock lock, LOCKMODE mode) {
 
   ItemPointerSet(&tag, META_PAGE, lock);
   UnlockTuple(rel, &tag, mode);
+}
+
+static inline bool table_lock_is_held(Relation rel, TableLock lock, LOCKMODE mode) {
+  LOCKTAG tag;
+
+  SET_LOCKTAG_TUPLE(tag, rel->rd_lockInfo.lockRelId.dbId, rel->rd_lockInfo.lockRelId.relId,
+                    META_PAGE, lock);
+  return LockHeldByMe(&tag, mode);
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "access/visibilitymap.h"
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/packing_debt.h"
@@ -25,6 +26,7 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
   Page image = map_begin_record(&lock, target);
   memcpy(image, decoded, BLCKSZ);
   page_decode_set_place(image, physical);
+  Assert(!PageIsAllVisible(image) && *lock.entries[MAP_REVERSE] == 0);
   *lock.entries[MAP_FORWARD] = physical;
   *lock.entries[MAP_REVERSE] = reverse_entry_for(page->number);
   bool bits_locked = visibility_bits_clear(lock.record, bits, page->number);
@@ -66,6 +68,7 @@ Buffer thaw_and_pin(Relation rel, BlockNumber logical) {
   PackedPage packed = {.must_succeed = true};
   Buffer thawed = InvalidBuffer;
 
+  Assert(no_page_is_locked() && !RecoveryInProgress());
   while (!BufferIsValid(thawed)) {
     LogicalPage page = logical_page_lock(rel, logical, NULL);
 

@@ -4,6 +4,8 @@
 #include "access/xlog.h"
 #include "commands/vacuum.h"
 
+#include "pg/compat/file_growth.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/visibility_bits.h"
 
 #define PAGES_PER_BYTE (BITS_PER_BYTE / BITS_PER_HEAPBLOCK)
@@ -36,6 +38,7 @@ static Page lock_and_register(GenericXLogState* record, Buffer buffer) {
 }
 
 bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber logical) {
+  Assert(visibilitymap_pin_ok(logical, pinned));
   LockBuffer(pinned, BUFFER_LOCK_SHARE);
   bool set = is_set(pinned, logical);
   LockBuffer(pinned, BUFFER_LOCK_UNLOCK);
@@ -82,9 +85,11 @@ void visibility_bits_set(Relation rel, bool (*is_frozen)(BlockNumber head, void*
   Buffer bits = InvalidBuffer;
   MapReader reader;
 
+  Assert(has_vacuum_lock(rel));
   map_reader_start(&reader, rel, MAP_FORWARD);
   for (BlockNumber page = 0; page < end;) {
     if (entry_is_packed(map_reader_get(&reader, page))) {
+      if (!file_try_cover_visibility(rel, page / PAGES_PER_BITS_PAGE)) break;
       vacuum_delay_point();
       page = set_some(rel, page, &bits, is_frozen, context);
     } else {

@@ -6,9 +6,9 @@
 
 #include "commands/vacuum.h"
 #include "common/pg_prng.h"
-#include "postmaster/autovacuum.h"
 
 #include "pg/storage/packing_debt.h"
+#include "pg/table/estimate.h"
 #include "pg/table/scan.h"
 
 /* As in the server's sample size. */
@@ -21,6 +21,8 @@ struct AnalyzeScan {
   BlockNumber end_page;
   BlockNumber shares_read;
   double live_rows;
+  double debt;
+  bool owes_share;
 };
 
 static AnalyzeScan* start_analyze(TableScan* scan) {
@@ -30,6 +32,7 @@ static AnalyzeScan* start_analyze(TableScan* scan) {
   analyze->physical_pages = Max(RelationGetNumberOfBlocks(scan->base.rs_rd), 1);
   analyze->stride =
       Max(meta_counts(scan->base.rs_rd).used_pages / Max(analyze->physical_pages, wanted), 1);
+  analyze->debt = packing_debt_of_table(scan->base.rs_rd, estimate_row_count(scan->base.rs_rd));
   return analyze;
 }
 
@@ -48,6 +51,7 @@ bool analyze_scan_next_page(TableScanDesc base, BlockNumber physical,
                        pg_prng_uint64_range(&pg_global_prng_state, 0, analyze->stride - 1);
   analyze->end_page = share_start(scan, physical + 1);
   analyze->shares_read++;
+  analyze->owes_share = true;
   scan->position = scan->rows.count = 0;
   return true;
 }
@@ -72,10 +76,15 @@ static RowFate fate_of(PageRows* rows, int index) {
   }
 }
 
-/* ANALYZE replaces the count of dead rows, which must not make autovacuum forget loose pages. */
-static double dead_weight(const PageRows* rows) {
-  if (!IsAutoVacuumWorkerProcess() || rows->packed || rows->count == 0) return rows->dead_items;
-  return rows->dead_items + packing_debt_of_page(rows->rel, rows->count);
+/*
+ * ANALYZE replaces the count of dead rows, which must not make autovacuum forget what is owed. It
+ * scales our count up by the pages that it left out, so each page reports an equal share.
+ */
+static double share_of_debt(AnalyzeScan* analyze) {
+  double share = analyze->owes_share ? analyze->debt / analyze->physical_pages : 0;
+
+  analyze->owes_share = false;
+  return share;
 }
 
 bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double* live_rows,
@@ -95,11 +104,12 @@ bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double
       page_rows_store(&scan->rows, index, slot);
       return true;
     }
+    *dead_rows += share_of_debt(analyze);
     if (analyze->next_page >= analyze->end_page) return false;
 
     vacuum_delay_point();
     page_rows_read_all(&scan->rows, analyze->next_page, oldest_xmin);
-    *dead_rows += dead_weight(&scan->rows) * analyze->stride;
+    *dead_rows += (double)scan->rows.dead_items * analyze->stride;
     analyze->next_page += analyze->stride;
     scan->position = 0;
   }

@@ -21,6 +21,9 @@ typedef struct Load {
   Oid table;
   SubTransactionId subtransaction;
   LoadBuffer buffer;
+  /* While readers keep forcing a few rows out, buffering is left off for ever longer stretches. */
+  int64 unbuffered_stretch;
+  int64 unbuffered_left;
 } Load;
 
 /* Lives in the transaction's memory. */
@@ -49,6 +52,7 @@ static Load* start_load(Relation rel, CommandId command, int options) {
   Load* load = hash_search(loads, &rel->rd_id, HASH_ENTER, NULL);
   load->subtransaction = GetCurrentSubTransactionId();
   load->buffer = buffer;
+  load->unbuffered_stretch = load->unbuffered_left = 0;
   return load;
 }
 
@@ -159,6 +163,10 @@ bool bulk_take_rows(Relation rel, TupleTableSlot** slots, int count, CommandId c
     load = start_load(rel, command, options);
   }
   latest = load;
+  if (load->unbuffered_left > 0) {
+    load->unbuffered_left -= count;
+    return false;
+  }
 
   for (int i = 0; i < count; i++) {
     if (!row_batch_has_room(&load->buffer.batch, false)) flush(load, FLUSH_EARLY);
@@ -181,9 +189,14 @@ void bulk_finish(Relation rel, int options) {
 void bulk_flush_for_reader(Relation rel, Snapshot snapshot) {
   Load* load = find_load(rel);
 
-  if (load == NULL) return;
-  if (snapshot == NULL || !IsMVCCSnapshot(snapshot) || snapshot->curcid > load->buffer.command)
-    flush_and_discard(load, FLUSH_EARLY);
+  if (load == NULL || load->buffer.batch.count == 0) return;
+  if (snapshot != NULL && IsMVCCSnapshot(snapshot) && snapshot->curcid <= load->buffer.command)
+    return;
+
+  bool makes_block = load->buffer.batch.page_bytes >= MIN_BLOCK_BYTES;
+  load->unbuffered_stretch = makes_block ? 0 : 2 * load->unbuffered_stretch + 1;
+  load->unbuffered_left = load->unbuffered_stretch / 2;
+  flush(load, FLUSH_EARLY);
 }
 
 void bulk_flush_from(CommandId command) {

@@ -45,3 +45,9 @@ void estimate_table_size(Relation rel, int32* column_widths, BlockNumber* pages,
   *rows = rint(rows_per_page(rel, &counts, column_widths) * *pages);
   *all_visible_fraction = Min((double)rel->rd_rel->relallvisible / *pages, 1.0);
 }
+
+double estimate_row_count(Relation rel) {
+  TableCounts counts = meta_counts(rel);
+
+  return rint(rows_per_page(rel, &counts, NULL) * counts.used_pages);
+}

@@ -40,6 +40,7 @@ void load_buffer_init(LoadBuffer* buffer, Relation rel, CommandId command, int o
 }
 
 void load_buffer_add(LoadBuffer* buffer, Relation rel, TupleTableSlot* slot) {
+  Assert(buffer->xid == GetCurrentTransactionIdIfAny());
   bool should_free;
   HeapTuple given = ExecFetchSlotHeapTuple(slot, false, &should_free);
   HeapTuple stored = row_prepare_for_storage(rel, given, buffer->options);

@@ -2,6 +2,7 @@
 
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/page_decode.h"
@@ -78,6 +79,7 @@ static void pick_loose_rows(PageRows* rows, const LogicalPage* page, const Selec
 }
 
 static void read_loose(PageRows* rows, const LogicalPage* page, const Selection* selection) {
+  Assert(buffer_is_locked(page->buffer) && !PageIsAllVisible(BufferGetPage(page->buffer)));
   rows->item_count = PageGetMaxOffsetNumber(BufferGetPage(page->buffer));
   if (rows->item_count > MaxHeapTuplesPerPage)
     damage_in_block(rows->rel, page->physical, "a page has too many rows", false);

@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "utils/snapmgr.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/table/row_search.h"
 #include "pg/table/serializable.h"
 
@@ -17,6 +18,7 @@ bool hot_chain_next(HotChain* chain, Relation rel, const LogicalPage* page, Heap
   ItemId item = item_at(contents, offset);
   bool at_root = chain->at_root;
 
+  Assert(page->state == PAGE_LOOSE && buffer_is_locked(page->buffer));
   chain->next = InvalidOffsetNumber;
   chain->at_root = false;
   if (item != NULL && at_root && ItemIdIsRedirected(item)) {
@@ -43,6 +45,7 @@ bool hot_chain_next(HotChain* chain, Relation rel, const LogicalPage* page, Heap
 
 bool loose_row_is_visible(Relation rel, const LogicalPage* page, HeapTuple tuple, Snapshot snapshot,
                           bool lock_row) {
+  Assert(buffer_is_locked(page->buffer));
   bool visible = HeapTupleSatisfiesVisibility(tuple, snapshot, page->buffer);
 
   if (!IsolationIsSerializable()) return visible;
@@ -76,6 +79,7 @@ bool packed_rows_are_visible(Relation rel, const LogicalPage* page, Snapshot sna
 
 bool packed_rows_lock(Relation rel, const LogicalPage* page, const PackedPage* packed,
                       const OffsetNumber* offsets, int count, Snapshot snapshot) {
+  Assert(!BufferIsValid(page->buffer) || buffer_is_unlocked(page->buffer));
   if (!IsolationIsSerializable()) return true;
 
   for (int i = 0; i < count; i++) {

@@ -42,9 +42,9 @@ static void pack_if_unclaimed(Relation rel) {
       !ConditionalLockRelation(rel, ShareUpdateExclusiveLock))
     return;
 
-  TransactionId oldest_xmin = GetOldestNonRemovableTransactionId(rel);
+  PackOptions options = {.oldest_xmin = GetOldestNonRemovableTransactionId(rel)};
   prune_pages(rel);
-  pack_table(rel, oldest_xmin, NULL, NULL);
+  pack_table(rel, NULL, &options, &(PackResult){0});
   UnlockRelation(rel, ShareUpdateExclusiveLock);
 }
 

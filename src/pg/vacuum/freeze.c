@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "commands/vacuum.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/standby.h"
@@ -16,6 +17,7 @@ bool row_is_settled(HeapTupleHeader row, TransactionId oldest_xmin) {
 
 /* The cleanup lock waits for thaws that have copied the origin as it was. */
 static void freeze_head(Relation rel, Buffer buffer, TransactionId xmin) {
+  Assert(has_vacuum_lock(rel) && TransactionIdIsNormal(xmin));
   standbys_require_newer_than(rel, xmin);
   LockBufferForCleanup(buffer);
 

@@ -84,7 +84,10 @@ static void free_items(Relation table, Buffer buffer, OffsetNumber* offsets, int
 
   LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
   START_CRIT_SECTION();
-  for (int i = 0; i < count; i++) ItemIdSetUnused(PageGetItemId(page, offsets[i]));
+  for (int i = 0; i < count; i++) {
+    Assert(ItemIdIsDead(PageGetItemId(page, offsets[i])));
+    ItemIdSetUnused(PageGetItemId(page, offsets[i]));
+  }
   PageTruncateLinePointerArray(page);
   MarkBufferDirty(buffer);
   if (RelationNeedsWAL(table)) {

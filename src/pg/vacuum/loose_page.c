@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "miscadmin.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/vacuum/freeze.h"
 #include "pg/vacuum/loose_page.h"
@@ -42,6 +43,7 @@ void loose_page_examine(Relation rel, const LogicalPage* page, TransactionId old
   bool settled = true;
   bool has_items = false;
 
+  Assert(page->state == PAGE_LOOSE && buffer_is_locked(page->buffer));
   contents->newest_xmin = FrozenTransactionId;
   contents->item_count = Min(PageGetMaxOffsetNumber(heap), MaxHeapTuplesPerPage);
   for (OffsetNumber offset = FirstOffsetNumber; offset <= contents->item_count; offset++) {
@@ -69,6 +71,7 @@ void loose_page_examine(Relation rel, const LogicalPage* page, TransactionId old
 
 void loose_page_copy(Relation rel, const LogicalPage* page, const LooseContents* contents,
                      RowBatch* batch) {
+  Assert(contents->packability == PACK_NOW && buffer_is_locked(page->buffer));
   for (OffsetNumber offset = FirstOffsetNumber; offset <= contents->item_count; offset++) {
     if (contents->items[offset - 1] != AVQ_ITEM_ROW) continue;
 
@@ -114,33 +117,59 @@ static bool lock_for_flip(MapLock* lock, Relation rel, const LogicalPage* page, 
   return false;
 }
 
-bool loose_page_flip(Relation rel, const RowBatch* batch, uint32 index, uint32 first_row,
-                     BlockNumber head, FreePages* free_pages, BufferAccessStrategy strategy) {
-  LogicalPage page = logical_page_lock(rel, batch->logical_pages[index], strategy);
-  bool flipped = false;
+/* Makes the page the head of `in_place`, if that is given, and otherwise empty. */
+static bool flip(Relation rel, const LogicalPage* page, const RowBatch* batch, uint32 index,
+                 uint32 first_row, BlockNumber head, const NewBlock* in_place, int retries) {
   MapLock lock;
 
-  if (page.state != PAGE_LOOSE) {
-    logical_page_unlock(&page);
-    return false;
-  }
+  Assert(has_vacuum_lock(rel));
+  if (!lock_for_flip(&lock, rel, page, retries)) return false;
 
-  LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
-  if (lock_for_flip(&lock, rel, &page, free_pages != NULL ? PIN_RETRIES : 0)) {
-    flipped = page_is_unchanged(BufferGetPage(page.buffer), batch, index, first_row);
-    if (flipped) {
-      PageInit(map_begin_record(&lock, page.buffer), BLCKSZ, 0);
-      *lock.entries[MAP_FORWARD] = entry_for_block(head);
-      *lock.entries[MAP_REVERSE] = 0;
-    }
-    map_unlock(&lock);
-    LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
+  bool unchanged = page_is_unchanged(BufferGetPage(page->buffer), batch, index, first_row);
+  if (unchanged) {
+    Page image = map_begin_record(&lock, page->buffer);
+
+    Assert(*lock.entries[MAP_FORWARD] == page->physical);
+    if (in_place != NULL)
+      block_format_head(image, in_place);
+    else
+      PageInit(image, BLCKSZ, 0);
+    *lock.entries[MAP_FORWARD] = entry_for_block(head);
+    *lock.entries[MAP_REVERSE] = 0;
   }
+  map_unlock(&lock);
+  LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
+  if (unchanged) crash_point("page-packed");
+  return unchanged;
+}
+
+static bool pin_if_loose(Relation rel, BlockNumber logical, BufferAccessStrategy strategy,
+                         LogicalPage* page) {
+  *page = logical_page_lock(rel, logical, strategy);
+  if (page->state == PAGE_LOOSE)
+    LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
+  else
+    logical_page_unlock(page);
+  return page->state == PAGE_LOOSE;
+}
+
+bool loose_page_flip(Relation rel, const RowBatch* batch, uint32 index, uint32 first_row,
+                     BlockNumber head, FreePages* free_pages, BufferAccessStrategy strategy) {
+  LogicalPage page;
+  bool flipped =
+      pin_if_loose(rel, batch->logical_pages[index], strategy, &page) &&
+      flip(rel, &page, batch, index, first_row, head, NULL, free_pages != NULL ? PIN_RETRIES : 0);
+
   logical_page_unpin(&page);
-
-  if (flipped) {
-    crash_point("page-packed");
-    free_pages_add(rel, free_pages, page.physical);
-  }
+  if (flipped) free_pages_add(rel, free_pages, page.physical);
   return flipped;
+}
+
+BlockNumber loose_page_become_head(Relation rel, const RowBatch* batch, const NewBlock* block) {
+  LogicalPage page;
+  bool flipped = pin_if_loose(rel, batch->logical_pages[0], NULL, &page) &&
+                 flip(rel, &page, batch, 0, 0, page.physical, block, PIN_RETRIES);
+
+  logical_page_unpin(&page);
+  return flipped ? page.physical : InvalidBlockNumber;
 }

@@ -2,6 +2,7 @@
 #ifndef AVQ_LOOSE_PAGE_H
 #define AVQ_LOOSE_PAGE_H
 
+#include "pg/storage/block_write.h"
 #include "pg/storage/logical_page.h"
 #include "pg/storage/row_batch.h"
 
@@ -30,5 +31,10 @@ void loose_page_copy(Relation rel, const LogicalPage* page, const LooseContents*
  */
 bool loose_page_flip(Relation rel, const RowBatch* batch, uint32 index, uint32 first_row,
                      BlockNumber head, FreePages* free_pages, BufferAccessStrategy strategy);
+/*
+ * Flips the batch's first page by writing the block's head over it, which needs no free page.
+ * Returns the head, or InvalidBlockNumber as above.
+ */
+BlockNumber loose_page_become_head(Relation rel, const RowBatch* batch, const NewBlock* block);
 
 #endif

@@ -1,8 +1,8 @@
 #include "postgres.h"
 
 #include "commands/vacuum.h"
-#include "storage/freespace.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/damage.h"
@@ -23,17 +23,17 @@ typedef struct PageSource {
 
 typedef struct Packer {
   Relation rel;
-  TransactionId oldest_xmin;
+  const PackOptions* options;
   Survey* survey;
   FreePages* free_pages;
   BufferAccessStrategy strategy;
-  const PageSet* keep_loose;
 
   RowBatch batch;
   PageSource* sources; /* for each page of the batch */
   TransactionId newest_xmin;
   BlockHold* hold;
-  PackResult result;
+  PackResult* result;
+  bool disk_is_full;
 } Packer;
 
 static bool is_stale(const SurveyedBlock* block) {
@@ -46,10 +46,15 @@ static bool is_small(const SurveyedBlock* block) {
 }
 
 static SurveyedBlock* block_to_recode(const Packer* packer, MapEntry entry) {
-  if (packer->survey == NULL) return NULL;
+  if (packer->survey == NULL || packer->options->in_place) return NULL;
 
   SurveyedBlock* block = survey_block(packer->survey, entry_page(entry));
   return block != NULL && block->frozen && (is_stale(block) || is_small(block)) ? block : NULL;
+}
+
+static bool is_kept_loose(const PackOptions* options, const LogicalPage* page) {
+  return options->keep_loose != NULL && page->physical < options->keep_below &&
+         page_set_contains(options->keep_loose, page->number);
 }
 
 static void gather_loose(Packer* packer, BlockNumber logical) {
@@ -58,9 +63,8 @@ static void gather_loose(Packer* packer, BlockNumber logical) {
   LooseContents contents;
 
   if (page.state != PAGE_LOOSE) damage_in_map(rel, page.physical);
-  loose_page_examine(rel, &page, packer->oldest_xmin, &contents);
-  if (contents.packability == PACK_NOW && packer->keep_loose != NULL &&
-      page_set_contains(packer->keep_loose, logical))
+  loose_page_examine(rel, &page, packer->options->oldest_xmin, &contents);
+  if (contents.packability == PACK_NOW && is_kept_loose(packer->options, &page))
     contents.packability = PACK_LATER;
 
   if (contents.packability == PACK_NOW) {
@@ -81,27 +85,19 @@ static void gather_loose(Packer* packer, BlockNumber logical) {
   if (released)
     free_pages_add(rel, packer->free_pages, page.physical);
   else if (packer->survey != NULL)
-    RecordPageWithFreeSpace(rel, page.physical, room);
+    free_pages_record_room(rel, page.physical, room);
 }
 
 static void gather_packed(Packer* packer, BlockNumber logical) {
   PackedPage packed = {.strategy = packer->strategy};
-  uint16 items[MaxHeapTuplesPerPage];
 
   if (!packed_page_read(&packed, packer->rel, logical, LOAD_WHOLE_BLOCK)) return;
   block_hold(&packer->hold, CurrentMemoryContext, packed.block);
   packer->sources[packer->batch.page_count] =
       (PageSource){entry_for_block(packed.block->head_page), packer->batch.count};
 
-  for (uint32 i = 0; i < packed.layout.row_count; i++) {
-    HeapTuple tuple = block_hold_form_tuple(packer->hold, RelationGetDescr(packer->rel),
-                                            packed.layout.first_row + i, &packed.origin);
-
-    row_batch_add(&packer->batch, tuple);
-    heap_freetuple(tuple);
-  }
-  for (int i = 0; i < packed.layout.item_count; i++) items[i] = layout_item(&packed.layout, i + 1);
-  row_batch_add_page(&packer->batch, logical, items, packed.layout.item_count);
+  block_hold_copy_page(packer->hold, RelationGetDescr(packer->rel), logical, &packed.layout,
+                       &packed.origin, &packer->batch);
 }
 
 /* The number of the batch's pages from `first` on that follow each other in the same source. */
@@ -127,14 +123,14 @@ static uint32 flip_recoded_run(Packer* packer, uint32 first, uint32 count, Block
     block_free(packer->rel, block->head, packer->free_pages);
     block->frozen = false;
   }
-  packer->result.recoded_pages += flipped;
+  packer->result->recoded_pages += flipped;
   return flipped;
 }
 
-static uint32 flip_pages(Packer* packer, BlockNumber head) {
+static uint32 flip_pages(Packer* packer, uint32 first, BlockNumber head) {
   uint32 flipped = 0;
 
-  for (uint32 index = 0; index < packer->batch.page_count;) {
+  for (uint32 index = first; index < packer->batch.page_count;) {
     const PageSource* source = &packer->sources[index];
     uint32 count = run_length(packer, index);
 
@@ -144,7 +140,7 @@ static uint32 flip_pages(Packer* packer, BlockNumber head) {
     } else if (loose_page_flip(packer->rel, &packer->batch, index, source->first_row, head,
                                packer->free_pages, packer->strategy)) {
       flipped++;
-      packer->result.packed_pages++;
+      packer->result->packed_pages++;
     }
     index += count;
   }
@@ -160,36 +156,79 @@ static bool batch_gains_nothing(const Packer* packer) {
   return entry_is_packed(only) && !is_stale(survey_block(packer->survey, entry_page(only)));
 }
 
+static void write_on_free_pages(Packer* packer, NewBlock* block) {
+  BlockNumber head = block_write(packer->rel, block, packer->free_pages);
+
+  packer->disk_is_full = !BlockNumberIsValid(head);
+  if (packer->disk_is_full) return;
+  standbys_require_newer_than(packer->rel, packer->newest_xmin);
+  if (flip_pages(packer, 0, head) > 0)
+    packer->result->blocks_written++;
+  else
+    block_free(packer->rel, head, packer->free_pages);
+}
+
+static uint32 free_page_count(const Packer* packer, uint32 enough) {
+  return free_pages_count_below(packer->free_pages, InvalidBlockNumber, enough);
+}
+
+/* Leaves the pages loose unless the block frees at least one. */
+static void write_in_place(Packer* packer, NewBlock* block) {
+  uint32 bodies = block->image->body_count;
+  BlockNumber head = InvalidBlockNumber;
+
+  if (bodies + 1 >= packer->batch.page_count || free_page_count(packer, bodies) < bodies) return;
+  if (block_write_bodies(packer->rel, block, packer->free_pages)) {
+    standbys_require_newer_than(packer->rel, packer->newest_xmin);
+    head = loose_page_become_head(packer->rel, &packer->batch, block);
+  }
+  if (!BlockNumberIsValid(head)) {
+    block_abandon(packer->rel, block, packer->free_pages);
+    return;
+  }
+  packer->result->packed_pages++;
+  packer->result->blocks_written++;
+  flip_pages(packer, 1, head);
+}
+
 static void write_batch(Packer* packer) {
   if (packer->batch.page_count > 0 && !batch_gains_nothing(packer)) {
-    BlockNumber head = block_write_pages(packer->rel, &packer->batch, packer->free_pages);
+    NewBlock block = block_code_pages(packer->rel, &packer->batch);
 
-    standbys_require_newer_than(packer->rel, packer->newest_xmin);
-    if (flip_pages(packer, head) > 0)
-      packer->result.blocks_written++;
+    if (packer->options->in_place)
+      write_in_place(packer, &block);
     else
-      block_free(packer->rel, head, packer->free_pages);
+      write_on_free_pages(packer, &block);
+    pfree(block.image);
   }
   row_batch_clear(&packer->batch);
   packer->newest_xmin = FrozenTransactionId;
 }
 
-PackResult pack_table(Relation rel, TransactionId oldest_xmin, Survey* survey,
-                      const PageSet* keep_loose) {
+static bool batch_is_full(const Packer* packer) {
+  uint32 pages = packer->batch.page_count;
+
+  /* In place, one page takes the head and one is the gain; the rest may all need a body. */
+  return !row_batch_has_room(&packer->batch, true) ||
+         (packer->options->in_place && pages >= free_page_count(packer, pages) + 2);
+}
+
+bool pack_table(Relation rel, Survey* survey, const PackOptions* options, PackResult* result) {
   Packer packer = {.rel = rel,
-                   .oldest_xmin = oldest_xmin,
+                   .options = options,
                    .survey = survey,
                    .free_pages = survey != NULL ? survey->free_pages : NULL,
                    .strategy = survey != NULL ? survey->strategy : NULL,
-                   .keep_loose = keep_loose,
                    .sources = palloc(MAX_BATCH_PAGES * sizeof(PageSource)),
-                   .newest_xmin = FrozenTransactionId};
+                   .newest_xmin = FrozenTransactionId,
+                   .result = result};
   BlockNumber end = meta_counts(rel).logical_end;
   MapReader reader;
 
+  Assert(has_vacuum_lock(rel) && (survey != NULL || !options->in_place));
   row_batch_init(&packer.batch, CurrentMemoryContext, RelationGetDescr(rel));
   map_reader_start(&reader, rel, MAP_FORWARD);
-  for (BlockNumber logical = 0; logical < end; logical++) {
+  for (BlockNumber logical = 0; logical < end && !packer.disk_is_full; logical++) {
     MapEntry entry = map_reader_get(&reader, logical);
 
     if (entry == MAP_UNUSED || (entry_is_packed(entry) && block_to_recode(&packer, entry) == NULL))
@@ -199,12 +238,11 @@ PackResult pack_table(Relation rel, TransactionId oldest_xmin, Survey* survey,
       gather_packed(&packer, logical);
     else
       gather_loose(&packer, logical);
-    if (!row_batch_has_room(&packer.batch, true)) write_batch(&packer);
+    if (batch_is_full(&packer)) write_batch(&packer);
   }
   write_batch(&packer);
-
   block_hold_release(&packer.hold);
   row_batch_free(&packer.batch);
   pfree(packer.sources);
-  return packer.result;
+  return !packer.disk_is_full;
 }

@@ -5,6 +5,16 @@
 #include "pg/storage/page_set.h"
 #include "pg/vacuum/survey.h"
 
+typedef struct PackOptions {
+  TransactionId oldest_xmin;
+  /* Pages that are to stay loose, if they lie below that place in the file. May be NULL. */
+  const PageSet* keep_loose;
+  BlockNumber keep_below;
+  /* For a full disk: packs loose pages only, in batches that fit the pages freed so far. */
+  bool in_place;
+} PackOptions;
+
+/* Each run adds to it. */
 typedef struct PackResult {
   BlockNumber packed_pages;
   BlockNumber recoded_pages;
@@ -12,10 +22,9 @@ typedef struct PackResult {
 } PackResult;
 
 /*
- * The caller holds the table's VACUUM lock. Without a survey, blocks are left as they are. Pages
- * in `keep_loose`, if given, are not packed.
+ * The caller holds the table's VACUUM lock. Without a survey, blocks are left as they are. Returns
+ * false if it stopped because the disk is full.
  */
-PackResult pack_table(Relation rel, TransactionId oldest_xmin, Survey* survey,
-                      const PageSet* keep_loose);
+bool pack_table(Relation rel, Survey* survey, const PackOptions* options, PackResult* result);
 
 #endif

@@ -7,6 +7,7 @@
 #include "pgstat.h"
 #include "utils/snapmgr.h"
 
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/logical_page.h"
 #include "pg/vacuum/prune.h"
@@ -88,6 +89,7 @@ static bool examine_page(const PrunePass* pass, const LogicalPage* page, bool pr
 static void apply_freezes(const PrunePass* pass, Buffer buffer, PageFindings* found) {
   Page page = BufferGetPage(buffer);
 
+  Assert(buffer_is_locked_exclusively(buffer));
   START_CRIT_SECTION();
   MarkBufferDirty(buffer);
   for (int i = 0; i < found->freeze_count; i++) {
@@ -107,6 +109,7 @@ static void apply_freezes(const PrunePass* pass, Buffer buffer, PageFindings* fo
 static void prune_and_freeze(PrunePass* pass, const LogicalPage* page, PageFindings* found) {
   int removed = 0;
 
+  Assert(IsBufferCleanupOK(page->buffer));
   do {
     int newly_dead;
 

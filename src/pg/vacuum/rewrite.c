@@ -159,8 +159,9 @@ void rewrite_table(Relation old_table, Relation new_table, Relation index, bool 
   if (rewrite.target.written != rewrite.kept)
     elog(ERROR, "rewrote %.0f rows out of %.0f", rewrite.target.written, rewrite.kept);
   if (rewrite.gone_loose) {
-    pack_table(new_table, oldest_xmin, survey_table(new_table, NULL), NULL);
-    vacuum_tidy_up(new_table, NULL, true);
+    pack_table(new_table, survey_table(new_table, NULL), &(PackOptions){.oldest_xmin = oldest_xmin},
+               &(PackResult){0});
+    vacuum_tidy_up(new_table, NULL, SHRINK_AT_ONCE);
   }
   meta_record_row_count(new_table, rewrite.kept);
 

@@ -12,38 +12,32 @@
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
+#include "pg/storage/standby.h"
 #include "pg/vacuum/shrink.h"
 
 /* Truncating locks everyone out, so it has to gain this many pages, or this share of them. */
 enum { WORTHWHILE_PAGES = 1000, WORTHWHILE_SHARE = 32 };
+/* Where it may cancel a standby's queries, it has to gain that many pages and this share. */
+enum { STANDBY_WORTHWHILE_SHARE = 16 };
 enum { LOCK_ATTEMPTS = 100, LOCK_WAIT_MS = 50, PAGES_BETWEEN_WAITER_CHECKS = 1024 };
 
 static uint32 worthwhile_gain(uint32 pages) {
   return Max(Min(WORTHWHILE_PAGES, pages / WORTHWHILE_SHARE), 1);
 }
 
-static CachedBlock* load_block(Survey* survey, BlockNumber head) {
-  Buffer buffer = ReadBuffer(survey->rel, head);
-
-  LockBuffer(buffer, BUFFER_LOCK_SHARE);
-  CachedBlock* block = block_cache_get(survey->rel, buffer);
-  UnlockReleaseBuffer(buffer);
-
-  if (block != NULL && block_load_directory(survey->rel, block) &&
-      block_load_all(survey->rel, block, survey->strategy))
-    return block;
-  damage_in_block(survey->rel, head, "it cannot be read whole", true);
-  return NULL;
-}
-
-/* Returns the block at its new place, or NULL if it is damaged. */
+/* Returns the block at its new place, or NULL if it is damaged or the disk is full. */
 static SurveyedBlock* move_block(Survey* survey, SurveyedBlock* old, FreePages* destination) {
-  CachedBlock* block = load_block(survey, old->head);
+  CachedBlock* block = survey_load_block(survey, old->head);
   uint32 live_pages = 0;
 
   if (block == NULL) return NULL;
 
-  BlockNumber head = block_write_copy(survey->rel, block, destination);
+  NewBlock copy = block_copy(block);
+  BlockNumber head = block_write(survey->rel, &copy, destination);
+
+  pfree(copy.image);
+  if (!BlockNumberIsValid(head)) return NULL;
+
   const PageRun* runs = block_runs(block);
   for (uint32 i = 0; i < block->head->run_count; i++) {
     live_pages += map_replace_run(survey->rel, block->head->first_logical + runs[i].start,
@@ -124,6 +118,7 @@ static void truncate_down_to(Survey* survey, BlockNumber lowest_end) {
   BlockNumber end = old_end;
   MapReader reverse;
 
+  Assert(CheckRelationLockedByMe(rel, AccessExclusiveLock, false) && lowest_end > META_PAGE);
   map_reader_start(&reverse, rel, MAP_REVERSE);
   while (end > lowest_end && is_free(survey, &reverse, end - 1)) {
     CHECK_FOR_INTERRUPTS();
@@ -135,17 +130,59 @@ static void truncate_down_to(Survey* survey, BlockNumber lowest_end) {
   crash_point("file-truncated");
 }
 
-void shrink_file(Survey* survey) {
-  Relation rel = survey->rel;
+static TransactionId snapshot_to_spare(Relation rel, ShrinkPolicy policy) {
+  return policy == SHRINK_SPARING_STANDBYS && RelationNeedsWAL(rel) ? standbys_oldest_snapshot()
+                                                                    : InvalidTransactionId;
+}
+
+static uint32 least_gain(Relation rel, ShrinkPolicy policy) {
   BlockNumber size = RelationGetNumberOfBlocks(rel);
-  uint32 wanted = worthwhile_gain(size);
 
+  return TransactionIdIsValid(snapshot_to_spare(rel, policy))
+             ? Max(WORTHWHILE_PAGES, size / STANDBY_WORTHWHILE_SHARE)
+             : worthwhile_gain(size);
+}
+
+uint32 shrink_possible_gain(const Survey* survey, ShrinkPolicy policy) {
   /* As for a heap: a snapshot that is too old learns so only from pages that still exist. */
-  if (old_snapshot_threshold >= 0 ||
-      free_pages_count_below(survey->free_pages, size, wanted) < wanted)
-    return;
+  if (policy == SHRINK_NEVER || old_snapshot_threshold >= 0) return 0;
 
-  BlockNumber end = compact(survey, size);
+  BlockNumber size = RelationGetNumberOfBlocks(survey->rel);
+  uint32 gain = free_pages_count_below(survey->free_pages, size, size);
+
+  return gain >= least_gain(survey->rel, policy) ? gain : 0;
+}
+
+/*
+ * Waits, over as many VACUUMs as it takes, for the standby queries that were running when the file
+ * could first have been cut. Waiting for a moment with no query at all might never end.
+ */
+static bool must_wait_for_standbys(Relation rel, TransactionId oldest_snapshot) {
+  VacuumNotes notes = meta_vacuum_notes(rel);
+  TransactionId next = ReadNextTransactionId();
+
+  if (!TransactionIdIsValid(notes.truncation_asked) ||
+      TransactionIdFollows(notes.truncation_asked, next))
+    notes.truncation_asked = next;
+
+  bool waits = TransactionIdIsValid(oldest_snapshot) &&
+               TransactionIdPrecedes(oldest_snapshot, notes.truncation_asked);
+
+  if (!waits) notes.truncation_asked = InvalidTransactionId;
+  meta_set_vacuum_notes(rel, notes);
+  return waits;
+}
+
+void shrink_file(Survey* survey, ShrinkPolicy policy) {
+  Relation rel = survey->rel;
+  bool is_worthwhile = shrink_possible_gain(survey, policy) > 0;
+  uint32 wanted = least_gain(rel, policy);
+
+  survey->spared_standbys = must_wait_for_standbys(
+      rel, is_worthwhile ? snapshot_to_spare(rel, policy) : InvalidTransactionId);
+  if (!is_worthwhile || survey->spared_standbys) return;
+
+  BlockNumber end = compact(survey, RelationGetNumberOfBlocks(rel));
   if (RelationGetNumberOfBlocks(rel) - end >= wanted && lock_out_everyone(rel)) {
     truncate_down_to(survey, end);
     UnlockRelation(rel, AccessExclusiveLock);

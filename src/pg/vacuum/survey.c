@@ -114,7 +114,11 @@ static void sweep_page(Survey* survey, BlockNumber physical, uint64 first_new_id
   if (empty) {
     free_pages_add(rel, survey->free_pages, physical);
   } else if (kind == PAGE_HEAP) {
-    numbering_of_heap_page(rel, physical);
+    /* A number may need a new map page, which a full disk would refuse. */
+    if (numbering_empty_if_aborted(rel, physical))
+      free_pages_add(rel, survey->free_pages, physical);
+    else
+      numbering_of_heap_page(rel, physical);
   } else if ((kind == PAGE_BLOCK_HEAD || kind == PAGE_BLOCK_BODY) && id < first_new_id &&
              !survey->saw_damage) {
     block_free_page(rel, physical, id, survey->free_pages);
@@ -132,6 +136,7 @@ Survey* survey_table(Relation rel, BufferAccessStrategy strategy) {
                      .heads_by_id = create_table(sizeof(uint64), sizeof(HeadOfId)),
                      .free_pages = free_pages_create()};
 
+  Assert(has_vacuum_lock(rel));
   table_lock(rel, TABLE_LOCK_LOADING, ExclusiveLock);
   uint64 first_new_id = meta_next_block_id(rel);
   table_unlock(rel, TABLE_LOCK_LOADING, ExclusiveLock);
@@ -151,6 +156,20 @@ Survey* survey_table(Relation rel, BufferAccessStrategy strategy) {
   }
   pfree(in_use.words);
   return survey;
+}
+
+CachedBlock* survey_load_block(const Survey* survey, BlockNumber head) {
+  Buffer buffer = ReadBuffer(survey->rel, head);
+
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  CachedBlock* block = block_cache_get(survey->rel, buffer);
+  UnlockReleaseBuffer(buffer);
+
+  if (block != NULL && block_load_directory(survey->rel, block) &&
+      block_load_all(survey->rel, block, survey->strategy))
+    return block;
+  damage_in_block(survey->rel, head, "it cannot be read whole", true);
+  return NULL;
 }
 
 double survey_count_rows(const Survey* survey) {

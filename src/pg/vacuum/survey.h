@@ -8,6 +8,7 @@
 
 #include "utils/hsearch.h"
 
+#include "pg/storage/block.h"
 #include "pg/storage/block_head.h"
 
 typedef struct SurveyedBlock {
@@ -32,9 +33,10 @@ typedef struct Survey {
   FreePages* free_pages;
   BlockNumber loose_pages;
   bool saw_damage;
+  bool spared_standbys; /* by not shrinking the file yet */
 } Survey;
 
-/* Also tidies up after crashes: frees pages that no block owns, and numbers stray heap pages. */
+/* Also tidies up after crashes: frees block pages and heap pages that nothing leads to. */
 Survey* survey_table(Relation rel, BufferAccessStrategy strategy);
 
 SurveyedBlock* survey_block(const Survey* survey, BlockNumber head);
@@ -42,6 +44,8 @@ SurveyedBlock* survey_block_with_id(const Survey* survey, uint64 id);
 /* Adds a block that the caller has written. */
 void survey_add_block(Survey* survey, BlockNumber head, uint32 live_pages);
 
+/* Reads a surveyed block whole. Returns NULL if it is damaged, and that is to be skipped. */
+CachedBlock* survey_load_block(const Survey* survey, BlockNumber head);
 /* The rows that the map finds in committed blocks. */
 double survey_count_rows(const Survey* survey);
 

@@ -13,10 +13,13 @@
 #include "pg/storage/packing_debt.h"
 #include "pg/storage/visibility_bits.h"
 #include "pg/vacuum/freeze.h"
+#include "pg/vacuum/make_room.h"
 #include "pg/vacuum/pack.h"
 #include "pg/vacuum/prune.h"
-#include "pg/vacuum/shrink.h"
 #include "pg/vacuum/vacuum.h"
+
+/* Free pages of this share of the file are worth packing even busy pages for. */
+enum { BLOCKED_SHARE = 8, MIN_BLOCKED_PAGES = 16 };
 
 typedef struct Vacuum {
   Relation rel;
@@ -29,6 +32,8 @@ typedef struct Vacuum {
   IndexVacuum indexes;
   PackResult packing;
   BlockNumber loose_pages_left;
+  bool disk_was_full;
+  bool spared_standbys;
 } Vacuum;
 
 static void choose_limits(Vacuum* vacuum) {
@@ -51,49 +56,16 @@ static bool is_frozen_block(BlockNumber head, void* survey) {
   return block != NULL && block->frozen;
 }
 
-Survey* vacuum_tidy_up(Relation rel, BufferAccessStrategy strategy, bool may_truncate) {
+Survey* vacuum_tidy_up(Relation rel, BufferAccessStrategy strategy, ShrinkPolicy policy) {
   Survey* survey = survey_table(rel, strategy);
 
   numbering_trim(rel, survey->free_pages);
-  if (may_truncate) shrink_file(survey);
+  shrink_file(survey, policy);
   free_pages_publish(rel, survey->free_pages);
   return survey;
 }
 
-/* Blocks come first: a page that is thawed behind the pass over loose pages is then frozen. */
-static void clean_and_pack(Vacuum* vacuum) {
-  Relation rel = vacuum->rel;
-  PrunePass* prune = &vacuum->prune;
-  Survey* survey = survey_table(rel, vacuum->strategy);
-
-  prune->last_vacuum_xid = meta_exchange_last_vacuum(rel, ReadNextTransactionId());
-  prune->removed_rows = freeze_loaded_blocks(survey, prune->oldest_xmin);
-  prune->live_rows = survey_count_rows(survey);
-  index_vacuum_start(&vacuum->indexes, rel, vacuum->params, vacuum->strategy);
-  prune_loose_pages(prune, &vacuum->indexes);
-  index_vacuum_finish(&vacuum->indexes, prune->live_rows + prune->unremovable_rows);
-
-  if (survey->saw_damage) prune->oldest_xid_left = InvalidTransactionId;
-  if (wraparound_is_near(rel)) {
-    ereport(WARNING,
-            errmsg("skipping index cleanup and packing of table \"%s\", as transaction ids "
-                   "are running out",
-                   RelationGetRelationName(rel)));
-    return;
-  }
-
-  pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
-  vacuum->packing = pack_table(rel, prune->oldest_xmin, survey,
-                               IsAutoVacuumWorkerProcess() ? &prune->busy_pages : NULL);
-
-  pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_TRUNCATE);
-  survey = vacuum_tidy_up(rel, vacuum->strategy, vacuum->params->truncate != VACOPTVALUE_DISABLED);
-  vacuum->loose_pages_left = survey->loose_pages;
-  /* Last, because truncation clears the bits past the file's physical end. */
-  visibility_bits_set(rel, is_frozen_block, survey);
-}
-
-static void update_statistics(const Vacuum* vacuum) {
+static void update_catalog(const Vacuum* vacuum) {
   Relation rel = vacuum->rel;
   const PrunePass* prune = &vacuum->prune;
   BlockNumber all_visible;
@@ -105,11 +77,124 @@ static void update_statistics(const Vacuum* vacuum) {
   vac_update_relstats(rel, RelationGetNumberOfBlocks(rel), prune->live_rows, all_visible,
                       RelationGetIndexList(rel) != NIL, prune->oldest_xid_left,
                       prune->oldest_multi_left, &xid_advanced, &multi_advanced, false);
+}
 
-  /* Without index cleanup, coming back for the loose pages might never get them packed. */
+/* Blocks come first: a page that is thawed behind the pass over loose pages is then frozen. */
+static Survey* clean(Vacuum* vacuum) {
+  Relation rel = vacuum->rel;
+  PrunePass* prune = &vacuum->prune;
+  Survey* survey = survey_table(rel, vacuum->strategy);
+
+  prune->last_vacuum_xid = meta_exchange_last_vacuum(rel, ReadNextTransactionId());
+  prune->removed_rows = freeze_loaded_blocks(survey, prune->oldest_xmin);
+  prune->live_rows = survey_count_rows(survey);
+  index_vacuum_start(&vacuum->indexes, rel, vacuum->params, vacuum->strategy);
+  prune_loose_pages(prune, &vacuum->indexes);
+  index_vacuum_finish(&vacuum->indexes, prune->live_rows + prune->unremovable_rows);
+  if (survey->saw_damage) prune->oldest_xid_left = InvalidTransactionId;
+  return survey;
+}
+
+/* Autovacuum leaves busy pages loose if they lie below `keep_below`. */
+static void pack(Vacuum* vacuum, Survey* survey, BlockNumber keep_below) {
+  PackOptions options = {
+      .oldest_xmin = vacuum->prune.oldest_xmin,
+      .keep_loose = IsAutoVacuumWorkerProcess() ? &vacuum->prune.busy_pages : NULL,
+      .keep_below = keep_below};
+
+  pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
+  if (pack_table(vacuum->rel, survey, &options, &vacuum->packing)) return;
+  vacuum->disk_was_full = true;
+  make_room(vacuum->rel, vacuum->strategy, options.oldest_xmin, &vacuum->packing);
+  if (pack_table(vacuum->rel, survey_table(vacuum->rel, vacuum->strategy), &options,
+                 &vacuum->packing))
+    return;
+  ereport(WARNING, errcode(ERRCODE_DISK_FULL),
+          errmsg("table \"%s\" is not fully packed, because its disk is full",
+                 RelationGetRelationName(vacuum->rel)),
+          errhint("Free some space, and run VACUUM again."));
+}
+
+static ShrinkPolicy shrink_policy(const Vacuum* vacuum, bool allowed) {
+  if (!allowed) return SHRINK_NEVER;
+  return vacuum->disk_was_full ? SHRINK_AT_ONCE : SHRINK_SPARING_STANDBYS;
+}
+
+static Survey* shrink(Vacuum* vacuum) {
+  ShrinkPolicy policy = shrink_policy(vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED);
+
+  pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_TRUNCATE);
+  return vacuum_tidy_up(vacuum->rel, vacuum->strategy, policy);
+}
+
+/* A page that is always busy would hold the file's end for ever. Packed, it thaws into a hole. */
+static Survey* shrink_past_busy_pages(Vacuum* vacuum, Survey* survey) {
+  BlockNumber size = RelationGetNumberOfBlocks(vacuum->rel);
+  BlockNumber packed_before = vacuum->packing.packed_pages;
+  uint32 gain = shrink_possible_gain(
+      survey, shrink_policy(vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED));
+
+  if (!IsAutoVacuumWorkerProcess() || survey->loose_pages == 0 || survey->spared_standbys ||
+      gain < Max(size / BLOCKED_SHARE, MIN_BLOCKED_PAGES))
+    return survey;
+  pack(vacuum, survey, size - gain);
+  return vacuum->packing.packed_pages > packed_before ? shrink(vacuum) : survey;
+}
+
+/* Without index cleanup, coming back for the loose pages might never get them packed. */
+static bool comes_back_for_more(const Vacuum* vacuum) {
+  const StdRdOptions* options = (const StdRdOptions*)vacuum->rel->rd_options;
+
+  return vacuum->indexes.index_count == 0 || options == NULL ||
+         options->vacuum_index_cleanup != STDRD_OPTION_VACUUM_INDEX_CLEANUP_OFF;
+}
+
+/* Whatever is left that autovacuum could give back, under the table's own options, stays owed. */
+static void note_settled_size(const Vacuum* vacuum, const Survey* survey) {
+  const StdRdOptions* options = (const StdRdOptions*)vacuum->rel->rd_options;
+  VacuumNotes notes = meta_vacuum_notes(vacuum->rel);
+
+  notes.settled_pages = RelationGetNumberOfBlocks(vacuum->rel);
+  if (comes_back_for_more(vacuum) && !survey->saw_damage) {
+    bool may_truncate = options == NULL || options->vacuum_truncate;
+
+    notes.settled_pages -= Min(
+        notes.settled_pages,
+        survey->loose_pages + shrink_possible_gain(survey, shrink_policy(vacuum, may_truncate)));
+  }
+  meta_set_vacuum_notes(vacuum->rel, notes);
+}
+
+static void clean_and_pack(Vacuum* vacuum) {
+  Relation rel = vacuum->rel;
+  Survey* survey = clean(vacuum);
+
+  vacuum->loose_pages_left = survey->loose_pages;
+  if (wraparound_is_near(rel)) {
+    ereport(WARNING,
+            errmsg("skipping index cleanup and packing of table \"%s\", as transaction ids "
+                   "are running out",
+                   RelationGetRelationName(rel)));
+    return;
+  }
+  /* Packing may be long, and be cancelled; the freezing is not to be lost with it. */
+  update_catalog(vacuum);
+  pack(vacuum, survey, InvalidBlockNumber);
+  survey = shrink_past_busy_pages(vacuum, shrink(vacuum));
+  vacuum->loose_pages_left = survey->loose_pages;
+  vacuum->spared_standbys = survey->spared_standbys;
+  note_settled_size(vacuum, survey);
+  /* Last, because truncation clears the bits past the file's physical end. */
+  visibility_bits_set(rel, is_frozen_block, survey);
+}
+
+static void update_statistics(const Vacuum* vacuum) {
+  const PrunePass* prune = &vacuum->prune;
   double owed =
-      vacuum->indexes.enabled ? vacuum->loose_pages_left * packing_debt_of_page(rel, 0) : 0;
-  pgstat_report_vacuum(RelationGetRelid(rel), false, (PgStat_Counter)prune->live_rows,
+      comes_back_for_more(vacuum) ? packing_debt_of_table(vacuum->rel, prune->live_rows) : 0;
+
+  update_catalog(vacuum);
+  pgstat_report_vacuum(RelationGetRelid(vacuum->rel), false, (PgStat_Counter)prune->live_rows,
                        (PgStat_Counter)Max(prune->unremovable_rows, owed));
 }
 
@@ -129,10 +214,13 @@ static void report(const Vacuum* vacuum) {
                  RelationGetRelationName(vacuum->rel), vacuum->packing.packed_pages,
                  vacuum->packing.recoded_pages, vacuum->packing.blocks_written),
           errdetail("Rows: %.0f removed, %.0f remain, %.0f are dead but still needed.\n"
-                    "Pages: %u before, %u now, of which %u are loose. Index scans: %d.",
+                    "Pages: %u before, %u now, of which %u are loose. Index scans: %d.%s",
                     prune->removed_rows, prune->live_rows, prune->unremovable_rows,
                     vacuum->pages_before, RelationGetNumberOfBlocks(vacuum->rel),
-                    vacuum->loose_pages_left, vacuum->indexes.rounds));
+                    vacuum->loose_pages_left, vacuum->indexes.rounds,
+                    vacuum->spared_standbys
+                        ? "\nThe file keeps its size until the queries on standbys have ended."
+                        : ""));
 }
 
 void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strategy) {

@@ -3,12 +3,13 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/vacuum/shrink.h"
 #include "pg/vacuum/survey.h"
 
 /* Plain VACUUM and autovacuum. */
 void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strategy);
 
 /* The steps that follow packing: frees what it left behind, and shrinks the file if allowed. */
-Survey* vacuum_tidy_up(Relation rel, BufferAccessStrategy strategy, bool may_truncate);
+Survey* vacuum_tidy_up(Relation rel, BufferAccessStrategy strategy, ShrinkPolicy policy);
 
 #endif

@@ -6,12 +6,15 @@ use warnings;
 
 use Exporter 'import';
 use File::Basename qw(dirname);
+use File::Path     qw(rmtree);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT_OK = qw(start_server install_twins sql error_of on_both statistic twins_agree
   wait_until crash_and_restart start_standby crashes_at overwrite_bytes);
+
+my $standbys = 0;
 
 # Takes `settings`, a list of configuration lines, and the options of Cluster's init.
 sub start_server {
@@ -40,10 +43,12 @@ sub install_twins {
 
 sub start_standby {
     my ($primary, @settings) = @_;
-    my $standby = PostgreSQL::Test::Cluster->new('standby');
+    my $name    = 'standby' . ++$standbys;
+    my $standby = PostgreSQL::Test::Cluster->new($name);
 
-    $primary->backup('base');
-    $standby->init_from_backup($primary, 'base', has_streaming => 1);
+    $primary->backup($name);
+    $standby->init_from_backup($primary, $name, has_streaming => 1);
+    rmtree($primary->backup_dir . "/$name");
     $standby->append_conf('postgresql.conf', join "\n", @settings);
     $standby->start;
     return $standby;

@@ -13,7 +13,7 @@ use PostgreSQL::Test::Utils;
 use Twins qw(sql on_both wait_until);
 
 our @EXPORT_OK =
-  qw(create_workload_tables create_index_tables start_clients stop_clients await_steps unexpected_errors);
+  qw(create_workload_tables create_journal_tables create_index_tables start_clients stop_clients await_steps unexpected_errors);
 
 my $SCRIPTS = dirname(__FILE__) . '/../workload';
 my $seed    = $ENV{AVQ_WORKLOAD_SEED}  // 1;
@@ -31,6 +31,19 @@ sub create_workload_tables {
         ALTER TABLE accounts ADD PRIMARY KEY (id);
         CREATE INDEX ON accounts (branch);
         CREATE TABLE events AS SELECT 0 AS batch, n, 'first' AS label FROM generate_series(1, 2000) n
+        SQL
+    return;
+}
+
+sub create_journal_tables {
+    my ($node) = @_;
+
+    sql($node, slurp_file("$SCRIPTS/nested_schema.sql"))
+      if !sql($node, "SELECT to_regproc('peek')");
+    sql($node, on_both(<<~'SQL'));
+        DROP TABLE IF EXISTS journal;
+        CREATE TABLE journal (batch int, n int, stride int, body text);
+        CREATE TRIGGER peek BEFORE INSERT ON journal FOR EACH ROW EXECUTE FUNCTION peek_now_and_then()
         SQL
     return;
 }
