@@ -7,7 +7,8 @@
 #include "fmgr.h"
 
 #include "pg/index/btree_only.h"
-#include "pg/index/index_handler.h"
+#include "pg/index/index_options.h"
+#include "pg/index/own_order.h"
 #include "pg/planner/hooks.h"
 #include "pg/settings.h"
 #include "pg/table/bulk.h"
@@ -28,6 +29,7 @@ void _PG_init(void) {
   file_swap_register_callback();
   audit_install_hooks();
   index_define_options();
+  own_order_install_hooks();
   btree_only_reword_errors();
   planner_install_hooks();
 }

@@ -4,6 +4,7 @@
 #include "utils/memutils.h"
 
 #include "pg/index/btree_only.h"
+#include "pg/index/index_handler.h"
 
 typedef struct Refusal {
   const char* servers_message; /* internal, so never translated */
@@ -20,19 +21,36 @@ static const Refusal refusals[] = {
      "Replace the unique avq_btree index on those columns with a B-tree."},
 };
 
-static void reword(void* unused) {
-  if (geterrcode() != ERRCODE_INTERNAL_ERROR || CritSectionCount > 0) return;
-
-  MemoryContext error_context = MemoryContextSwitchTo(TopMemoryContext);
-  ErrorData* error = CopyErrorData();
-
-  MemoryContextSwitchTo(error_context);
-  for (size_t i = 0; i < lengthof(refusals) && error->message != NULL; i++) {
+static void reword_refusal(const ErrorData* error) {
+  for (size_t i = 0; i < lengthof(refusals); i++) {
     if (strcmp(error->message, refusals[i].servers_message) != 0) continue;
     errcode(ERRCODE_FEATURE_NOT_SUPPORTED);
     errmsg("%s", refusals[i].message);
     errhint("%s", refusals[i].hint);
   }
+}
+
+static void hint_at_missing_class(const ErrorData* error) {
+  if (error->funcname != NULL && strcmp(error->funcname, "ResolveOpClass") == 0 &&
+      error->hint != NULL && strstr(error->message, INDEX_METHOD_NAME) != NULL) {
+    errhint(
+        "If the type has a default B-tree operator class, a superuser can copy that with "
+        "avq_add_operator_class().");
+  }
+}
+
+static void reword(void* unused) {
+  int code = geterrcode();
+
+  if ((code != ERRCODE_INTERNAL_ERROR && code != ERRCODE_UNDEFINED_OBJECT) || CritSectionCount > 0)
+    return;
+
+  MemoryContext error_context = MemoryContextSwitchTo(TopMemoryContext);
+  ErrorData* error = CopyErrorData();
+
+  MemoryContextSwitchTo(error_context);
+  if (error->message != NULL)
+    (code == ERRCODE_INTERNAL_ERROR ? reword_refusal : hint_at_missing_class)(error);
   FreeErrorData(error);
 }
 

@@ -12,8 +12,9 @@
 #include "utils/tuplesort.h"
 
 #include "pg/index/build.h"
-#include "pg/index/index_handler.h"
+#include "pg/index/index_options.h"
 #include "pg/index/leaf_packer.h"
+#include "pg/index/own_order.h"
 #include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
@@ -161,6 +162,7 @@ static IndexBuildResult* build_index(Relation table, Relation index, IndexInfo* 
 
   if (RelationGetNumberOfBlocks(index) != 0)
     elog(ERROR, "index \"%s\" has pages before it is built", RelationGetRelationName(index));
+  own_order_check_rebuild(index);
   tree_open_for_writing(&build.tree, index);
   build.live = start_sort(&build, info->ii_Unique, maintenance_work_mem - dead_memory);
   if (info->ii_Unique) build.dead = start_sort(&build, false, dead_memory);
@@ -177,6 +179,7 @@ static IndexBuildResult* build_index(Relation table, Relation index, IndexInfo* 
 
   enter_phase(PHASE_WRITE);
   write_page(&build.tree, build.lowest->image.data); /* keeps the root's place */
+  Assert(RelationGetNumberOfBlocks(index) == ROOT_PAGE + 1);
   write_leaves(&build);
   write_root(&build);
 
@@ -193,6 +196,7 @@ static void build_empty(Relation index) {
     Buffer buffer = ReadBufferExtended(index, INIT_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, NULL);
     Page page = BufferGetPage(buffer);
 
+    Assert(BufferGetBlockNumber(buffer) == (level > 0 ? ROOT_PAGE : ROOT_PAGE + 1));
     START_CRIT_SECTION();
     image_init(page, level);
     if (level > 0) image_add_tuple(page, ROOT_PAGE + 1, NULL);

@@ -2,6 +2,7 @@
 
 #include "access/tableam.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "pg/index/dead_entries.h"
 #include "pg/index/leaf_write.h"
@@ -32,9 +33,25 @@ static bool is_listed(ItemPointer tid, void* list) {
   return bsearch(&number, dead->tids, dead->count, sizeof(uint64), compare_numbers) != NULL;
 }
 
+/* A heap expects a request to hold at least one entry that can be deleted. */
+static bool has_dead_row(Relation table, const TM_IndexDeleteOp* request) {
+  bool all_dead = false;
+
+  for (int i = 0; i < request->ndeltids && !all_dead; i++) {
+    ItemPointerData tid = request->deltids[i].tid;
+
+    table_index_fetch_tuple_check(table, &tid, SnapshotSelf, &all_dead);
+  }
+  return all_dead;
+}
+
 /* A TID may have gone to a new row since it was noted, so the table is asked again. */
 static void keep_confirmed(DeadEntries* dead, const TreePage* leaf, Relation table,
-                           const AvqEntries* entries) {
+                           const Slice* slice) {
+  /* The lock keeps VACUUM from giving these TIDs away between the answer and their removal. */
+  Assert(buffer_is_locked_exclusively(leaf->buffer));
+
+  const AvqEntries* entries = &slice->entries;
   TM_IndexDeleteOp request = {.irel = leaf->tree->rel,
                               .iblknum = leaf->block,
                               .deltids = palloc(entries->count * sizeof(TM_IndexDelete)),
@@ -43,10 +60,12 @@ static void keep_confirmed(DeadEntries* dead, const TreePage* leaf, Relation tab
   for (uint32 i = 0; i < entries->count; i++) {
     TM_IndexDelete entry = {tid_of_number(entries->tids[i]), (int16)i};
 
+    /* Only for messages about damage. A run's entries have no line pointers of their own. */
+    request.status[i].idxoffnum = (OffsetNumber)(FirstOffsetNumber + Max(slice->run, 0));
     if (is_listed(&entry.tid, dead)) request.deltids[request.ndeltids++] = entry;
   }
   dead->count = 0;
-  if (request.ndeltids == 0) return;
+  if (!has_dead_row(table, &request)) return;
 
   standbys_require_newer_than(table, table_index_delete_tuples(table, &request));
   for (uint32 i = 0; i < entries->count; i++)
@@ -66,7 +85,7 @@ void dead_entries_remove(DeadEntries* dead, Relation index, Relation table, cons
   tree_descend(&tree, probe, ForwardScanDirection, 0, BUFFER_LOCK_EXCLUSIVE, &leaf);
 
   Slice slice = leaf_slice(&leaf.at, NULL, probe, ForwardScanDirection, tree.key_count);
-  keep_confirmed(dead, &leaf.at, table, &slice.entries);
+  keep_confirmed(dead, &leaf.at, table, &slice);
   if (dead->count > 0) leaf_recode(&leaf.at, &(Removal){is_listed, dead, slice.run});
   tree_page_release(&leaf.at);
 

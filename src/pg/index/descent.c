@@ -11,6 +11,8 @@ int tree_item_for(const TreePage* at, int end, const Probe* probe, ScanDirection
 }
 
 TreePage tree_lock_child(const TreePage* parent, int index, int mode) {
+  Assert(buffer_is_locked(parent->buffer) && !is_leaf_page(parent->page));
+
   BlockNumber block = tree_item(parent, index)->number;
 
   /* Waiting for a lock that we hold could not even be cancelled. */
@@ -42,6 +44,8 @@ static void note_bound(const TreePage* at, int index, bool* exists, EntryTuple* 
 
 bool tree_descend(const Tree* tree, const Probe* probe, ScanDirection direction, int level,
                   int mode, Descent* descent) {
+  /* The root is every page's ancestor, and a parent is never locked after its child. */
+  Assert(no_page_is_locked());
   CHECK_FOR_INTERRUPTS();
 
   TreePage at = lock_root(tree, level, mode);
@@ -61,6 +65,7 @@ bool tree_descend(const Tree* tree, const Probe* probe, ScanDirection direction,
     tree_page_release(&at);
     at = child;
   }
+  Assert(trailer_of(at.page)->level == level);
   descent->at = at;
   return true;
 }

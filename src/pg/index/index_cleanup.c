@@ -40,11 +40,13 @@ static bool clean_leaf(LevelWalk* walk, const Removal* removal, IndexBulkDeleteR
     return false;
   }
   double after = entry_count(leaf);
+  Assert(after <= before);
   result->num_index_tuples += after;
   result->tuples_removed += before - after;
 
   /* Waits for scans that copied entries from this page, which may have moved right since. */
   LockBuffer(leaf->buffer, BUFFER_LOCK_UNLOCK);
+  Assert(no_page_is_locked());
   LockBufferForCleanup(leaf->buffer);
   tree_page_release(leaf);
   return true;

@@ -6,9 +6,5 @@
 #define INDEX_METHOD_NAME "avq_btree"
 
 bool is_avq_index(Relation rel);
-int index_fillfactor(Relation index);
-
-/* Call once. */
-void index_define_options(void);
 
 #endif

@@ -131,6 +131,8 @@ static void take_slice(IndexScanDesc base, const Probe* probe, ScanDirection dir
   Descent leaf;
 
   leave_slice(base);
+  Assert(!BufferIsValid(scan->pin));
+
   MemoryContext caller = switch_to_next_slice(scan);
   tree_descend(&scan->tree, probe, direction, 0, BUFFER_LOCK_SHARE, &leaf);
   PredicateLockPage(base->indexRelation, leaf.at.block, base->xs_snapshot);
@@ -240,6 +242,8 @@ static bool step_to_match(IndexScanDesc base) {
  * since we copied a dead entry. If the leaf is unchanged after we see the bit, it has not.
  */
 static bool is_safe_to_return(IndexScanDesc base) {
+  Assert(BufferIsValid(((TreeScan*)base->opaque)->pin));
+
   TreeScan* scan = base->opaque;
   ItemPointerData tid = base->xs_heaptid;
 
@@ -270,6 +274,8 @@ static bool next_tuple(IndexScanDesc base, ScanDirection direction) {
     base->xs_heaptid = tid_of_number(scan->slice.entries.tids[scan->position]);
   } while (base->xs_want_itup && base->xactStartedInRecovery && !is_safe_to_return(base));
 
+  Assert(no_page_is_locked());
+  Assert(BufferIsValid(scan->pin) == needs_pin(base));
   base->xs_recheck = false;
   if (!base->xs_want_itup) return true;
   if (scan->returned == NULL)

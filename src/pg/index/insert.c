@@ -18,6 +18,8 @@ enum {
 };
 
 bool insert_into_leaf(const TreePage* leaf, const IndexTupleData* tuple, const Probe* probe) {
+  Assert(buffer_is_locked_exclusively(leaf->buffer) && is_leaf_page(leaf->page));
+
   int tail_length = item_count(leaf->page) - trailer_of(leaf->page)->run_count;
   Size needed = space_for_tuple(tuple);
 
@@ -84,6 +86,7 @@ bool index_insert_row(Relation index, Datum* values, bool* nulls, ItemPointer ti
   else
     insert_entry(tree, tuple, &probe);
 
+  Assert(no_page_is_locked() && !spanning_lock_is_held(index));
   MemoryContextSwitchTo(caller);
   MemoryContextReset(inserter->scratch);
   return true;

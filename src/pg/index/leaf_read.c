@@ -139,6 +139,8 @@ static int first_run_for(const TreePage* leaf, const Probe* probe, ScanDirection
 
 Slice leaf_slice(const TreePage* leaf, const IndexTupleData* edge, const Probe* probe,
                  ScanDirection direction, int columns) {
+  Assert(buffer_is_locked(leaf->buffer) && is_leaf_page(leaf->page));
+
   bool backward = ScanDirectionIsBackward(direction);
   int run_count = trailer_of(leaf->page)->run_count;
   Slice slice = {.run = first_run_for(leaf, probe, direction)};

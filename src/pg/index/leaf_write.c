@@ -15,6 +15,8 @@ enum {
 };
 
 uint32 leaf_add_run(const Tree* tree, Page image, const AvqEntries* entries, Size reserve) {
+  Assert(entries->count > 0 && item_count(image) == trailer_of(image)->run_count);
+
   EntryTuple representative;
   struct {
     uint32 checksum;
@@ -142,6 +144,8 @@ static bool recode_runs(Recoder* recoder, int* places) {
 }
 
 Recoding leaf_recode(const TreePage* leaf, const Removal* removal) {
+  Assert(buffer_is_locked_exclusively(leaf->buffer) && is_leaf_page(leaf->page));
+
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq leaf", ALLOCSET_DEFAULT_SIZES);
   MemoryContext caller = MemoryContextSwitchTo(scratch);

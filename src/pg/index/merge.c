@@ -37,6 +37,9 @@ static bool join_inner_pages(const TreePage* left, const TreeItem* link, const T
 
 /* Moves the child's items to its left neighbour, and frees it. */
 static bool merge_child(const TreePage* parent, int index) {
+  Assert(spanning_lock_is_held(parent->tree->rel));
+  Assert(buffer_is_locked_exclusively(parent->buffer) && index > 0);
+
   int level = trailer_of(parent->page)->level - 1;
   TreePage left = tree_lock_child(parent, index - 1, BUFFER_LOCK_EXCLUSIVE);
   TreePage right = tree_lock_child(parent, index, BUFFER_LOCK_EXCLUSIVE);
@@ -100,6 +103,8 @@ static bool merge_level(const Tree* tree, int level, BlockNumber* freed) {
 
 /* The root takes the place of its only child, unless that is a leaf. */
 static bool lower_root(const Tree* tree) {
+  Assert(no_page_is_locked());
+
   TreePage root = tree_page_lock_any(tree, ROOT_PAGE, BUFFER_LOCK_EXCLUSIVE);
 
   tree_page_verify(&root, ANY_LEVEL);

@@ -1,4 +1,3 @@
-/* avq_btree's operator classes are copies of B-tree's. */
 #include "postgres.h"
 
 #include "access/htup_details.h"
@@ -79,6 +78,28 @@ bool operator_class_validate(Oid operator_class) {
             errmsg("operator class \"%s\" %s", NameStr(row.opcname), problem));
   }
   return problem == NULL;
+}
+
+static Oid comparison_of(const FormData_pg_opclass* row) {
+  return get_opfamily_proc(row->opcfamily, row->opcintype, row->opcintype, TREE_COMPARE_PROC);
+}
+
+Oid operator_class_copy_of(Oid btree_class) {
+  FormData_pg_opclass model = class_row(btree_class);
+  Oid copy = GetDefaultOpClass(model.opcintype, get_index_am_oid(INDEX_METHOD_NAME, false));
+
+  if (!model.opcdefault || !OidIsValid(copy)) return InvalidOid;
+
+  FormData_pg_opclass row = class_row(copy);
+  return row.opcintype == model.opcintype && comparison_of(&row) == comparison_of(&model)
+             ? copy
+             : InvalidOid;
+}
+
+char* operator_class_name(Oid operator_class) {
+  FormData_pg_opclass row = class_row(operator_class);
+
+  return quote_qualified_identifier(get_namespace_name(row.opcnamespace), NameStr(row.opcname));
 }
 
 /* The list of members, for DDL, that a B-tree family has for one pair of types. */

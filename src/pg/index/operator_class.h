@@ -1,7 +1,13 @@
+/* avq_btree's operator classes, which are copies of B-tree's default ones. */
 #ifndef AVQ_OPERATOR_CLASS_H
 #define AVQ_OPERATOR_CLASS_H
 
 /* Says what is wrong at level INFO, as amvalidate() expects. */
 bool operator_class_validate(Oid operator_class);
+
+/* The avq_btree class that orders as this B-tree class does. Invalid if there is none. */
+Oid operator_class_copy_of(Oid btree_class);
+/* Qualified and quoted. */
+char* operator_class_name(Oid operator_class);
 
 #endif

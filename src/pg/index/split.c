@@ -18,6 +18,8 @@ typedef struct Halves {
 
 /* The first of the items [0, count) that goes to the right. There are at least two. */
 static int choose_cut(const TreePage* at, int count, const Probe* probe, bool in_one_place) {
+  Assert(count >= 2);
+
   Size total = 0;
   Size left = tree_item_size(at->page, 0);
   int cut = 1;
@@ -116,6 +118,8 @@ static void halve(const TreePage* at, const Probe* probe, bool in_one_place, Hal
 }
 
 static void write_halves(const TreePage* parent, int index, const TreePage* left, Halves* halves) {
+  Assert(tree_item(parent, index)->number == left->block);
+
   TreePage right = tree_take_page(parent->tree);
   PGAlignedBlock image;
 
@@ -125,14 +129,15 @@ static void write_halves(const TreePage* parent, int index, const TreePage* left
   tree_write(
       (PageChange[]){{parent, image.data}, {left, halves->left.data}, {&right, halves->right.data}},
       3);
-  if (trailer_of(left->page)->level == 0)
-    PredicateLockPageSplit(parent->tree->rel, left->block, right.block);
+  if (is_leaf_page(left->page)) PredicateLockPageSplit(parent->tree->rel, left->block, right.block);
   tree_page_release(&right);
-  crash_point(trailer_of(left->page)->level == 0 ? "index-leaf-split" : "index-inner-split");
+  crash_point(is_leaf_page(left->page) ? "index-leaf-split" : "index-inner-split");
 }
 
 /* The root's contents move down to its only child, which can then be split like any other page. */
 static void grow_root(const TreePage* root) {
+  Assert(root->block == ROOT_PAGE);
+
   TreePage child = tree_take_page(root->tree);
   PGAlignedBlock old_image;
   PGAlignedBlock new_image;
@@ -148,6 +153,8 @@ static void grow_root(const TreePage* root) {
 /* Returns false if the parent has no room for another separator. */
 static bool split_child(const TreePage* parent, BlockNumber block, uint32 checksum,
                         const Probe* probe, bool in_one_place) {
+  Assert(buffer_is_locked_exclusively(parent->buffer));
+
   int index = tree_item_for(parent, item_count(parent->page), probe, ForwardScanDirection);
   TreePage child = tree_lock_child(parent, index, BUFFER_LOCK_EXCLUSIVE);
   bool has_room = true;
@@ -170,6 +177,8 @@ static bool split_child(const TreePage* parent, BlockNumber block, uint32 checks
 }
 
 void tree_split(const TreePage* full, const Probe* probe, bool in_one_place) {
+  Assert(buffer_is_locked_exclusively(full->buffer));
+
   TreeTrailer seen = *trailer_of(full->page);
   Descent parent;
 

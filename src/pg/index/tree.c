@@ -4,6 +4,7 @@
 
 #include "pg/core_call.h"
 #include "pg/index/entries.h"
+#include "pg/storage/assert_locks.h"
 
 void tree_open(Tree* tree, Relation rel) {
   tree->rel = rel;
@@ -15,6 +16,8 @@ void tree_open(Tree* tree, Relation rel) {
 }
 
 void tree_open_for_writing(Tree* tree, Relation rel) {
+  Assert(no_page_is_locked());
+
   tree_open(tree, rel);
   pfree(tree->types);
   tree->types = core_column_types(tree->desc, tree->desc->natts);

@@ -10,6 +10,8 @@ void image_init(Page image, int level) {
 
 /* Unlike PageAddItem, this raises no error, so it can be used in a critical section. */
 static TreeItem* make_room(Page image, int index, Size size) {
+  Assert(index >= 0 && index <= item_count(image) && size <= MAX_ITEM_SIZE);
+
   PageHeader header = (PageHeader)image;
   ItemId place = PageGetItemId(image, index + 1);
 

@@ -51,13 +51,18 @@ void tree_page_damaged(const TreePage* at, const char* problem) {
 }
 
 TreePage tree_page_lock_any(const Tree* tree, BlockNumber block, int mode) {
+  Assert(BlockNumberIsValid(block));
+
   Buffer buffer = ReadBuffer(tree->rel, block);
 
+  Assert(buffer_is_unlocked(buffer));
   LockBuffer(buffer, mode);
   return (TreePage){tree, buffer, block, BufferGetPage(buffer)};
 }
 
 void tree_page_verify(const TreePage* at, int level) {
+  Assert(buffer_is_locked(at->buffer));
+
   const TreeTrailer* trailer = trailer_of(at->page);
   const char* problem = tree_page_problem(at->page);
 
@@ -74,6 +79,9 @@ void tree_page_verify(const TreePage* at, int level) {
 }
 
 const TreeItem* tree_item(const TreePage* at, int index) {
+  Assert(buffer_is_locked(at->buffer));
+  Assert(index >= 0 && index < item_count(at->page));
+
   const char* problem = tree_item_problem(at->page, index);
 
   if (unlikely(problem != NULL)) tree_page_damaged(at, problem);
@@ -85,6 +93,8 @@ static inline void prefetch_item(Page page, int index) {
 }
 
 int tree_page_search(const TreePage* at, int first, int end, const Probe* probe, bool or_at) {
+  Assert(first >= 0 && end <= item_count(at->page));
+
   while (first < end) {
     int middle = first + (end - first) / 2;
 

@@ -13,6 +13,7 @@
 #include "storage/bufmgr.h"
 
 #include "pg/index/tree.h"
+#include "pg/storage/assert_locks.h"
 
 /* The root never moves, and is never a leaf. */
 enum { ROOT_PAGE = 0, INDEX_FORMAT_VERSION = 1, FREE_LEVEL = 0xFFFF };
@@ -52,6 +53,7 @@ typedef struct TreePage {
 
 static inline TreeTrailer* trailer_of(Page page) { return (TreeTrailer*)(page + BLCKSZ) - 1; }
 static inline int item_count(Page page) { return (int)PageGetMaxOffsetNumber(page); }
+static inline bool is_leaf_page(Page page) { return trailer_of(page)->level == 0; }
 static inline Size used_space(Page page) { return TREE_PAGE_SPACE - PageGetExactFreeSpace(page); }
 
 static inline Size space_for_tuple(const IndexTupleData* tuple) {
@@ -73,7 +75,10 @@ TreePage tree_page_lock_any(const Tree* tree, BlockNumber block, int mode);
 void tree_page_verify(const TreePage* at, int level);
 enum { ANY_LEVEL = -1 };
 
-static inline void tree_page_release(const TreePage* at) { UnlockReleaseBuffer(at->buffer); }
+static inline void tree_page_release(const TreePage* at) {
+  Assert(buffer_is_locked(at->buffer));
+  UnlockReleaseBuffer(at->buffer);
+}
 
 /* Verified, up to the end of its tuple. */
 const TreeItem* tree_item(const TreePage* at, int index);

@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "access/generic_xlog.h"
+#include "access/xlog.h"
 #include "access/xloginsert.h"
 #include "miscadmin.h"
 #include "storage/indexfsm.h"
@@ -9,10 +10,32 @@
 #include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
+#ifdef USE_ASSERT_CHECKING
+/* A page that is being taken into use has no level yet. */
+static bool parent_comes_first(const PageChange* changes, int count) {
+  for (int i = 1; i < count; i++) {
+    Page page = changes[i].at->page;
+
+    if (!tree_page_is_free(page) &&
+        trailer_of(page)->level + 1 != trailer_of(changes[0].at->page)->level)
+      return false;
+  }
+  return true;
+}
+#endif
+
 void tree_write(const PageChange* changes, int count) {
+  Assert(count >= 1 && count <= MAX_GENERIC_XLOG_PAGES);
+  Assert(parent_comes_first(changes, count));
+  Assert(!RecoveryInProgress());
+
   GenericXLogState* record = GenericXLogStart(changes[0].at->tree->rel);
 
   for (const PageChange* change = changes; change < changes + count; change++) {
+    Assert(buffer_is_locked_exclusively(change->at->buffer));
+    Assert(change->at->block != ROOT_PAGE ||
+           (change->image != NULL && !is_leaf_page(change->image)));
+
     bool is_new = tree_page_is_free(change->at->page);
     Page page =
         GenericXLogRegisterBuffer(record, change->at->buffer, is_new ? GENERIC_XLOG_FULL_IMAGE : 0);
@@ -51,6 +74,7 @@ static void log_inserted_item(const TreePage* leaf, int index) {
                           fragment_of(page, page + header->pd_upper, tree_item_size(page, index)),
                           fragment_of(page, trailer_of(page), sizeof(uint32))};
 
+  Assert(CritSectionCount > 0);
   XLogBeginInsert();
   XLogRegisterBuffer(0, leaf->buffer, REGBUF_STANDARD);
   for (size_t i = 0; i < lengthof(fragments); i++) {
@@ -62,6 +86,10 @@ static void log_inserted_item(const TreePage* leaf, int index) {
 }
 
 void tree_write_entry(const TreePage* leaf, int index, const IndexTupleData* tuple) {
+  Assert(buffer_is_locked_exclusively(leaf->buffer) && is_leaf_page(leaf->page));
+  Assert(index >= trailer_of(leaf->page)->run_count && index <= item_count(leaf->page));
+  Assert(space_for_tuple(tuple) <= PageGetExactFreeSpace(leaf->page));
+
   START_CRIT_SECTION();
   if (!image_insert(leaf->page, index, 1, tuple, NULL, 0)) elog(PANIC, "a leaf has no room");
   image_seal(leaf->page);
@@ -105,5 +133,6 @@ TreePage tree_take_page(const Tree* tree) {
   Buffer buffer = reuse_page(tree->rel);
 
   if (!BufferIsValid(buffer)) buffer = add_page(tree->rel);
+  Assert(buffer_is_locked_exclusively(buffer) && tree_page_is_free(BufferGetPage(buffer)));
   return (TreePage){tree, buffer, BufferGetBlockNumber(buffer), BufferGetPage(buffer)};
 }

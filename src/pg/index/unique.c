@@ -29,6 +29,8 @@ static bool row_is_visible(const Search* search, uint64 number, Snapshot snapsho
 
 /* The leaf's lock keeps VACUUM from giving these TIDs to other rows. Returns whether to go on. */
 static bool search_slice(Search* search, const Descent* leaf, Probe* from) {
+  Assert(buffer_is_locked_exclusively(leaf->at.buffer) || spanning_lock_is_held(search->tree->rel));
+
   const Tree* tree = search->tree;
   Slice slice = leaf_slice(&leaf->at, descent_edge(leaf, ForwardScanDirection), from,
                            ForwardScanDirection, tree->key_count);
@@ -82,6 +84,8 @@ static Outcome try_in_one_leaf(Search* search, const IndexTupleData* tuple) {
 }
 
 static Outcome try_across_leaves(Search* search, const IndexTupleData* tuple) {
+  Assert(spanning_lock_is_held(search->tree->rel));
+
   Probe from = search->key;
   Descent leaf;
 
@@ -111,6 +115,8 @@ static Outcome try_once(Search* search, const IndexTupleData* tuple) {
 }
 
 static void report_duplicate(const Search* search) {
+  Assert(no_page_is_locked());
+
   Relation index = search->tree->rel;
 
   /* A serializable transaction that saw no such key must learn that it can try again. */
@@ -130,6 +136,8 @@ static void wait_for_rival(const Search* search) {
   TransactionId xid = TransactionIdIsValid(rival->xmin) ? rival->xmin : rival->xmax;
   ItemPointerData own = tid_of_number(search->own->tid);
 
+  /* The rival may need either lock before it can end. */
+  Assert(no_page_is_locked() && !spanning_lock_is_held(search->tree->rel));
   XactLockTableWait(xid, search->table, &own, XLTW_InsertIndex);
 }
 

@@ -9,8 +9,19 @@
 
 #include "pg/index/tree_page.h"
 
+static inline bool spanning_lock_is_held(Relation index) {
+  LOCKTAG tag;
+
+  SET_LOCKTAG_PAGE(tag, index->rd_lockInfo.lockRelId.dbId, RelationGetRelid(index), ROOT_PAGE);
+  return LockHeldByMe(&tag, ExclusiveLock);
+}
+
 /* Its holder can count on no separator between leaves being removed. Take it before any page. */
-static inline void spanning_lock(Relation index) { LockPage(index, ROOT_PAGE, ExclusiveLock); }
+static inline void spanning_lock(Relation index) {
+  Assert(no_page_is_locked() && !spanning_lock_is_held(index));
+  LockPage(index, ROOT_PAGE, ExclusiveLock);
+}
+
 static inline void spanning_unlock(Relation index) { UnlockPage(index, ROOT_PAGE, ExclusiveLock); }
 
 /* Waits for undecided rivals, and raises an error if one is alive. */
