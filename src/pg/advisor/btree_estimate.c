@@ -7,6 +7,7 @@
 #include "access/visibilitymap.h"
 #include "common/hashfn.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
@@ -40,20 +41,6 @@ typedef struct LeafSample {
 
 static Page leaf_of(LeafSample* sample) { return sample->leaf.data; }
 
-/* Returns false if the page is no leaf in use. */
-static bool copy_leaf(LeafSample* sample, BlockNumber block) {
-  Buffer buffer = ReadBuffer(sample->index, block);
-
-  CHECK_FOR_INTERRUPTS();
-  LockBuffer(buffer, BUFFER_LOCK_SHARE);
-  memcpy(leaf_of(sample), BufferGetPage(buffer), BLCKSZ);
-  UnlockReleaseBuffer(buffer);
-  if (PageIsNew(leaf_of(sample))) return false;
-
-  BTPageOpaque opaque = BTPageGetOpaque(leaf_of(sample));
-  return P_ISLEAF(opaque) && !P_IGNORE(opaque);
-}
-
 static IndexTuple tuple_at(LeafSample* sample, int offset) {
   return (IndexTuple)PageGetItem(leaf_of(sample), PageGetItemId(leaf_of(sample), offset));
 }
@@ -70,6 +57,68 @@ static int first_offset(LeafSample* sample) {
   return P_FIRSTDATAKEY(BTPageGetOpaque(leaf_of(sample)));
 }
 static int last_offset(LeafSample* sample) { return (int)PageGetMaxOffsetNumber(leaf_of(sample)); }
+
+/* Reading the page with the invalid number would add one to the table. */
+static bool has_valid_tids(IndexTuple tuple) {
+  for (int i = 0; i < tid_count(tuple); i++) {
+    ItemPointer tid = &tids_of(tuple)[i];
+
+    if (!ItemPointerIsValid(tid) || !BlockNumberIsValid(ItemPointerGetBlockNumber(tid)))
+      return false;
+  }
+  return true;
+}
+
+static bool item_is_sound(LeafSample* sample, int offset) {
+  ItemId place = PageGetItemId(leaf_of(sample), offset);
+  Size start = ItemIdGetOffset(place);
+  Size size = ItemIdGetLength(place);
+
+  if (start != MAXALIGN(start) || size < sizeof(IndexTupleData) || start + size > BLCKSZ)
+    return false;
+
+  IndexTuple tuple = tuple_at(sample, offset);
+  if (IndexTupleSize(tuple) != size || BTreeTupleIsPivot(tuple)) return false;
+  if (BTreeTupleIsPosting(tuple)) {
+    Size key_size = BTreeTupleGetPostingOffset(tuple);
+
+    if (key_size < sizeof(IndexTupleData) || key_size != MAXALIGN(key_size) ||
+        key_size + tid_count(tuple) * sizeof(ItemPointerData) > size)
+      return false;
+  }
+  return has_valid_tids(tuple);
+}
+
+static void require_sound(const LeafSample* sample, BlockNumber block, bool is_sound) {
+  if (is_sound) return;
+  ereport(
+      ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+      errmsg("page %u of index \"%s\" is damaged", block, RelationGetRelationName(sample->index)),
+      errhint("REINDEX rebuilds the index from its table."));
+}
+
+/* Returns false if the page is no leaf in use. */
+static bool copy_leaf(LeafSample* sample, BlockNumber block) {
+  Assert(block != BTREE_METAPAGE && BlockNumberIsValid(block));
+
+  Buffer buffer = ReadBuffer(sample->index, block);
+
+  CHECK_FOR_INTERRUPTS();
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  memcpy(leaf_of(sample), BufferGetPage(buffer), BLCKSZ);
+  UnlockReleaseBuffer(buffer);
+  if (PageIsNew(leaf_of(sample))) return false;
+
+  require_sound(sample, block,
+                PageGetSpecialSize(leaf_of(sample)) == MAXALIGN(sizeof(BTPageOpaqueData)));
+
+  BTPageOpaque opaque = BTPageGetOpaque(leaf_of(sample));
+  require_sound(sample, block, BlockNumberIsValid(opaque->btpo_next));
+  if (!P_ISLEAF(opaque) || P_IGNORE(opaque)) return false;
+  for (int offset = first_offset(sample); offset <= last_offset(sample); offset++)
+    require_sound(sample, block, item_is_sound(sample, offset));
+  return true;
+}
 
 static int count_entries(LeafSample* sample) {
   int count = 0;
@@ -185,10 +234,13 @@ SizeEstimate btree_estimate(Relation index, pg_prng_state* random) {
       AllocSetContextCreate(CurrentMemoryContext, "avq estimate", ALLOCSET_DEFAULT_SIZES);
   MemoryContext caller = MemoryContextSwitchTo(scratch);
   LeafSample sample = {.index = index, .table = table_open(index->rd_index->indrelid, NoLock)};
-  BlockNumber pages = RelationGetNumberOfBlocks(index) - 1;
+  BlockNumber blocks = RelationGetNumberOfBlocks(index);
+  BlockNumber pages = blocks - 1;
   double variance = 0;
   double entries;
 
+  Assert(CheckRelationLockedByMe(sample.table, AccessShareLock, true));
+  require_sound(&sample, BTREE_METAPAGE, blocks > 0);
   sample.fetch = table_index_fetch_begin(sample.table);
   sample.slot = table_slot_create(sample.table, NULL);
   sample.as_btree.deduplicates =

@@ -182,6 +182,8 @@ static double coded_leaves(Estimator* estimator, const KeyClass* rare, const Key
 }
 
 SizeEstimate key_estimate(Relation table, TupleDesc columns, pg_prng_state* random) {
+  Assert(InSecurityRestrictedOperation());
+
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq estimate", ALLOCSET_DEFAULT_SIZES);
   MemoryContext caller = MemoryContextSwitchTo(scratch);

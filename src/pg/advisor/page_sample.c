@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/snapmgr.h"
 
 #include "pg/advisor/page_sample.h"
@@ -12,6 +13,8 @@ BlockNumber page_sample_extent(Relation rel) {
 }
 
 void page_sample_open(PageSample* sample, Relation rel) {
+  Assert(CheckRelationLockedByMe(rel, AccessShareLock, true) && ActiveSnapshotSet());
+
   *sample = (PageSample){
       .rel = rel, .page_count = page_sample_extent(rel), .slot = table_slot_create(rel, NULL)};
   for (int i = 0; i < RelationGetNumberOfAttributes(rel); i++)
@@ -78,6 +81,8 @@ HeapTuple page_sample_tuple(PageSample* sample) {
 
 BlockNumber random_start(pg_prng_state* random, BlockNumber count, int part, int parts,
                          BlockNumber length) {
+  Assert(part >= 0 && part < parts);
+
   BlockNumber first = part_start(count, part, parts);
   BlockNumber end = part_start(count, part + 1, parts);
 

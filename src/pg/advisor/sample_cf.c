@@ -66,7 +66,7 @@ static double fraction_of(FunctionCallInfo fcinfo, List* parts) {
 
     if (part == NULL) continue;
     pages += page_sample_extent(part);
-    subject_close(part);
+    inspect_unlock(part);
   }
   return Max(MIN_DEFAULT_PAGES / Max(pages, MIN_DEFAULT_PAGES), DEFAULT_FRACTION);
 }
@@ -218,7 +218,7 @@ PG_FUNCTION_INFO_V1(avq_sample_cf);
 
 Datum avq_sample_cf(PG_FUNCTION_ARGS) {
   Relation rel = subject_open(fcinfo, TABLES_ONLY);
-  List* parts = subject_parts(rel);
+  List* parts = inspect_parts(rel);
   Sample sample = {.method = method_named(fcinfo),
                    .columns = subject_columns(rel, fcinfo, COLUMNS_ARGUMENT)};
   double fraction = fraction_of(fcinfo, parts);
@@ -231,9 +231,9 @@ Datum avq_sample_cf(PG_FUNCTION_ARGS) {
 
     if (part == NULL) continue;
     sample_part(&sample, part, fraction, &random);
-    subject_close(part);
+    inspect_unlock(part);
   }
-  subject_close(rel);
+  inspect_unlock(rel);
 
   if (sample.method == DICTIONARY) add_up_dictionaries(&sample);
   if (sample.method == AVQ) code_batch(&sample);

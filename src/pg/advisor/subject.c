@@ -2,14 +2,11 @@
 
 #include "access/heapam.h"
 #include "catalog/pg_am_d.h"
-#include "catalog/pg_inherits.h"
-#include "storage/lmgr.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "pg/advisor/subject.h"
-#include "pg/inspect/inspect.h"
 #include "pg/table/handler.h"
 
 static bool is_table(Relation rel) {
@@ -30,26 +27,6 @@ Relation subject_open(FunctionCallInfo fcinfo, SubjectKinds kinds) {
               ? errmsg("\"%s\" is not a table or a materialized view", RelationGetRelationName(rel))
               : errmsg("\"%s\" is not a table, a materialized view or a B-tree index",
                        RelationGetRelationName(rel)));
-}
-
-void subject_close(Relation rel) {
-  Oid table = rel->rd_index != NULL ? rel->rd_index->indrelid : InvalidOid;
-
-  relation_close(rel, AccessShareLock);
-  if (OidIsValid(table)) UnlockRelationOid(table, AccessShareLock);
-}
-
-List* subject_parts(Relation rel) {
-  List* parts = NIL;
-  ListCell* cell;
-
-  if (!RELKIND_HAS_PARTITIONS(rel->rd_rel->relkind)) return list_make1_oid(RelationGetRelid(rel));
-  foreach (cell, find_all_inheritors(RelationGetRelid(rel), NoLock, NULL)) {
-    char kind = get_rel_relkind(lfirst_oid(cell));
-
-    if (RELKIND_HAS_STORAGE(kind)) parts = lappend_oid(parts, lfirst_oid(cell));
-  }
-  return parts;
 }
 
 Relation subject_open_part(Oid part) {
@@ -99,21 +76,29 @@ static List* named_columns(Relation rel, ArrayType* names) {
   return numbers;
 }
 
-TupleDesc subject_columns(Relation rel, FunctionCallInfo fcinfo, int argument) {
-  TupleDesc all = RelationGetDescr(rel);
-  bool takes_all = argument == NO_ARGUMENT || PG_ARGISNULL(argument);
-  List* numbers = takes_all ? NIL : named_columns(rel, PG_GETARG_ARRAYTYPE_P(argument));
+static TupleDesc describe_columns(Relation rel, List* numbers) {
+  TupleDesc columns = CreateTemplateTupleDesc(list_length(numbers));
   ListCell* cell;
 
-  for (int i = 0; takes_all && i < all->natts; i++)
-    if (!TupleDescAttr(all, i)->attisdropped) numbers = lappend_int(numbers, i + 1);
-
-  TupleDesc columns = CreateTemplateTupleDesc(list_length(numbers));
   foreach (cell, numbers) {
-    TupleDescCopyEntry(columns, (AttrNumber)(foreach_current_index(cell) + 1), all,
-                       (AttrNumber)lfirst_int(cell));
+    TupleDescCopyEntry(columns, (AttrNumber)(foreach_current_index(cell) + 1),
+                       RelationGetDescr(rel), (AttrNumber)lfirst_int(cell));
   }
   return columns;
+}
+
+TupleDesc subject_all_columns(Relation rel) {
+  TupleDesc all = RelationGetDescr(rel);
+  List* numbers = NIL;
+
+  for (int i = 0; i < all->natts; i++)
+    if (!TupleDescAttr(all, i)->attisdropped) numbers = lappend_int(numbers, i + 1);
+  return describe_columns(rel, numbers);
+}
+
+TupleDesc subject_columns(Relation rel, FunctionCallInfo fcinfo, int argument) {
+  if (PG_ARGISNULL(argument)) return subject_all_columns(rel);
+  return describe_columns(rel, named_columns(rel, PG_GETARG_ARRAYTYPE_P(argument)));
 }
 
 AttrNumber* subject_column_numbers(Relation part, TupleDesc columns) {

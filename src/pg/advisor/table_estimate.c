@@ -69,6 +69,8 @@ static double rows_per_block(const Estimator* estimator, double rows, double hea
 
 /* Counts `rows` that are like the trial's, but take `scale` times its size. */
 static void add_rows(Estimator* estimator, const Trial* trial, double rows, double scale) {
+  Assert(trial->rows > 0 && trial->heap_bytes > 0);
+
   double per_block = rows_per_block(estimator, trial->rows, trial->heap_bytes);
   double full_blocks = rows > trial->rows ? floor(rows / per_block) : 0;
   double row_bytes = scale * trial->coded_bytes / trial->rows;
@@ -267,6 +269,8 @@ static void add_up(Estimator* estimator) {
 
 TableEstimate table_estimate(Relation rel, pg_prng_state* random, int sampled_count,
                              double all_pages) {
+  Assert(sampled_count >= 1);
+
   Size by_attribute = RelationGetNumberOfAttributes(rel) * sizeof(double);
   Estimator estimator = {.desc = RelationGetDescr(rel),
                          .random = random,

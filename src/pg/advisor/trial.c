@@ -26,6 +26,8 @@ static void describe_columns(Trial* trial, const AvqEncoded* encoded) {
 
 Trial trial_of(const RowBatch* batch, uint32 first, uint32 count, TupleDesc desc,
                uint32 page_capacity) {
+  Assert(first + count <= batch->count);
+
   Trial trial = {.rows = count, .columns = palloc0(desc->natts * sizeof(ColumnProfile))};
   RowBatch part = *batch;
 

@@ -13,7 +13,9 @@
 #include "tcop/tcopprot.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
+#include "pg/advisor/attempt.h"
 #include "pg/advisor/page_sample.h"
 #include "pg/advisor/subject.h"
 #include "pg/advisor/table_estimate.h"
@@ -45,7 +47,7 @@ static void check_access(Oid table) {
 
   foreach (cell, ancestors)
     if (inspect_is_allowed(lfirst_oid(cell))) return;
-  relation_close(inspect_lock(table), NoLock);
+  inspect_unlock(inspect_lock(table));
 }
 
 static TableProfile* profile_from(const TableEstimate* estimate, Relation rel) {
@@ -149,8 +151,50 @@ static Datum pages_read(const Outcome* outcome, Oid table) {
 static Outcome plan_under(Pretence* pretence, const char* sql) {
   PlannedStmt* plan = pretence_plan(pretence, sql);
 
-  ExecCheckRTPerms(plan->rtable, true);
   return (Outcome){plan, pretence->scans};
+}
+
+/* Starting a plan as EXPLAIN does checks the privileges on its tables, columns and functions. */
+static void check_privileges(PlannedStmt* plan, const char* sql) {
+  QueryDesc* query = CreateQueryDesc(plan, sql, GetActiveSnapshot(), InvalidSnapshot, None_Receiver,
+                                     NULL, NULL, 0);
+
+  ExecutorStart(query, EXEC_FLAG_EXPLAIN_ONLY);
+  ExecutorEnd(query);
+  FreeQueryDesc(query);
+}
+
+typedef struct Comparison {
+  const char* sql;
+  pg_prng_state random;
+  List* tables;
+  Outcome as_is;
+  Outcome as_avq;
+} Comparison;
+
+static void compare_plans(void* context) {
+  Comparison* comparison = context;
+  Pretence pretence = {.query = analyze_one(comparison->sql)};
+  ListCell* cell;
+
+  comparison->as_is = plan_under(&pretence, comparison->sql);
+  check_privileges(comparison->as_is.plan, comparison->sql);
+  foreach (cell, comparison->as_is.considered) {
+    comparison->tables =
+        list_append_unique_oid(comparison->tables, ((ConsideredScan*)lfirst(cell))->table);
+  }
+  pretence.tables = pretend_tables(comparison->tables, &comparison->random);
+  comparison->as_avq = plan_under(&pretence, comparison->sql);
+}
+
+static void add_row(ReturnSetInfo* result, const Comparison* comparison, Oid table) {
+  Datum values[] = {ObjectIdGetDatum(table), pages_read(&comparison->as_is, table),
+                    pages_read(&comparison->as_avq, table),
+                    Float8GetDatum(comparison->as_is.plan->planTree->total_cost),
+                    Float8GetDatum(comparison->as_avq.plan->planTree->total_cost)};
+  bool nulls[lengthof(values)] = {!OidIsValid(table)};
+
+  tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
 }
 
 PG_FUNCTION_INFO_V1(avq_what_if);
@@ -159,30 +203,16 @@ Datum avq_what_if(PG_FUNCTION_ARGS) {
   if (PG_ARGISNULL(0))
     ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("query must not be NULL"));
 
-  const char* sql = text_to_cstring(PG_GETARG_TEXT_PP(0));
-  pg_prng_state random = subject_random(fcinfo, 1);
-  Pretence pretence = {.query = analyze_one(sql)};
-  Outcome as_is = plan_under(&pretence, sql);
+  Comparison comparison = {.sql = text_to_cstring(PG_GETARG_TEXT_PP(0)),
+                           .random = subject_random(fcinfo, 1)};
   ReturnSetInfo* result = (ReturnSetInfo*)fcinfo->resultinfo;
-  List* tables = NIL;
+  ErrorData* error = attempt(compare_plans, &comparison);
   ListCell* cell;
 
-  foreach (cell, as_is.considered)
-    tables = list_append_unique_oid(tables, ((ConsideredScan*)lfirst(cell))->table);
-  pretence.tables = pretend_tables(tables, &random);
-  Outcome as_avq = plan_under(&pretence, sql);
-
+  if (error != NULL) ReThrowError(error);
   InitMaterializedSRF(fcinfo, 0);
+  foreach (cell, comparison.tables) add_row(result, &comparison, lfirst_oid(cell));
   /* A query of no table still has its costs. */
-  if (tables == NIL) tables = list_make1_oid(InvalidOid);
-  foreach (cell, tables) {
-    Datum values[] = {ObjectIdGetDatum(lfirst_oid(cell)), pages_read(&as_is, lfirst_oid(cell)),
-                      pages_read(&as_avq, lfirst_oid(cell)),
-                      Float8GetDatum(as_is.plan->planTree->total_cost),
-                      Float8GetDatum(as_avq.plan->planTree->total_cost)};
-    bool nulls[lengthof(values)] = {!OidIsValid(lfirst_oid(cell))};
-
-    tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
-  }
+  if (comparison.tables == NIL) add_row(result, &comparison, InvalidOid);
   return (Datum)0;
 }

@@ -8,6 +8,7 @@
 
 #include "pg/core_call.h"
 #include "pg/inspect/index_inspect.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/packed_page.h"
@@ -109,6 +110,8 @@ static const char* contents_problem(Check* check, CachedBlock* block) {
 
 /* Gives up the page's lock. */
 static const char* block_problem(Check* check, const LogicalPage* page) {
+  Assert(buffer_is_locked(page->buffer));
+
   bool first_look = !page_set_contains(&check->heads_checked, page->physical);
   bool sound = !first_look || block_head_is_sound(BufferGetPage(page->buffer));
   CachedBlock* block = sound ? block_cache_get(check->rel, page->buffer) : NULL;
@@ -206,23 +209,23 @@ static void check_table(Relation rel, ReturnSetInfo* result) {
   block_hold_release(&check.hold);
 }
 
+static void check_part(Relation part, void* result) {
+  /*
+   * So that a page that fails the server's own checksum is reported like any other. It lasts as
+   * long as the visit.
+   */
+  set_config_option("avq.skip_damaged_blocks", "on", PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+                    true, 0, false);
+  (part->rd_index != NULL ? index_check : check_table)(part, result);
+}
+
 PG_FUNCTION_INFO_V1(avq_check);
 
 Datum avq_check(PG_FUNCTION_ARGS) {
-  List* parts = inspect_lock_parts(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES);
-  int level = NewGUCNestLevel();
-  ListCell* cell;
+  Relation rel = inspect_lock_avq(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES);
 
-  /* So that a page that fails the server's own checksum is reported like any other. */
-  set_config_option("avq.skip_damaged_blocks", "on", PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-                    true, 0, false);
   InitMaterializedSRF(fcinfo, 0);
-  foreach (cell, parts) {
-    Relation rel = inspect_open(lfirst_oid(cell));
-
-    (rel->rd_index != NULL ? index_check : check_table)(rel, (ReturnSetInfo*)fcinfo->resultinfo);
-    relation_close(rel, NoLock);
-  }
-  AtEOXact_GUC(true, level);
+  inspect_avq_parts(rel, check_part, fcinfo->resultinfo);
+  inspect_unlock(rel);
   return (Datum)0;
 }

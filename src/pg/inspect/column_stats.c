@@ -1,7 +1,6 @@
 /* avq_column_stats(). */
 #include "postgres.h"
 
-#include "access/relation.h"
 #include "catalog/pg_type_d.h"
 #include "funcapi.h"
 #include "utils/array.h"
@@ -46,8 +45,8 @@ static void add_block(Relation rel, CachedBlock* block, void* context) {
   }
 }
 
-static void survey_partition(ColumnSurvey* survey, Oid partition) {
-  Relation rel = inspect_open(partition);
+static void survey_partition(Relation rel, void* context) {
+  ColumnSurvey* survey = context;
   TupleDesc desc = RelationGetDescr(rel);
   StorageTotals unused = {0};
 
@@ -55,7 +54,6 @@ static void survey_partition(ColumnSurvey* survey, Oid partition) {
   for (int i = 0; i < desc->natts; i++)
     survey->numbers[i] = get_attnum(survey->table, NameStr(TupleDescAttr(desc, i)->attname));
   walk_table(rel, &unused, add_block, survey);
-  relation_close(rel, NoLock);
 }
 
 static Datum codec_names(uint32 codecs) {
@@ -92,15 +90,13 @@ PG_FUNCTION_INFO_V1(avq_column_stats);
 
 Datum avq_column_stats(PG_FUNCTION_ARGS) {
   ColumnSurvey survey = {.table = PG_GETARG_OID(0)};
-  List* partitions = inspect_lock_parts(survey.table, AVQ_TABLES);
-  Relation rel = relation_open(survey.table, NoLock);
+  Relation rel = inspect_lock_avq(survey.table, AVQ_TABLES);
   TupleDesc desc = RelationGetDescr(rel);
   ReturnSetInfo* result = (ReturnSetInfo*)fcinfo->resultinfo;
-  ListCell* cell;
 
   InitMaterializedSRF(fcinfo, 0);
   survey.columns = palloc0((desc->natts + 1) * sizeof(ColumnTotals));
-  foreach (cell, partitions) survey_partition(&survey, lfirst_oid(cell));
+  inspect_avq_parts(rel, survey_partition, &survey);
 
   for (int i = 0; i < desc->natts; i++) {
     const ColumnTotals* column = &survey.columns[i + 1];
@@ -114,6 +110,6 @@ Datum avq_column_stats(PG_FUNCTION_ARGS) {
     bool nulls[lengthof(values)] = {[lengthof(values) - 1] = place == 0};
     tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
   }
-  relation_close(rel, NoLock);
+  inspect_unlock(rel);
   return (Datum)0;
 }

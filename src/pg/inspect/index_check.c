@@ -5,6 +5,7 @@
 #include "utils/memutils.h"
 
 #include "pg/index/leaf_read.h"
+#include "pg/index/own_order.h"
 #include "pg/index/tree_write.h"
 #include "pg/inspect/index_inspect.h"
 #include "pg/storage/damage.h"
@@ -17,7 +18,7 @@ static const char* bytes_problem(const TreePage* at) {
   tree_page_verify(at, ANY_LEVEL);
   for (int index = 0; problem == NULL && index < item_count(at->page); index++) {
     problem = tree_item_problem(at->page, index);
-    if (problem == NULL && trailer_of(at->page)->level == 0)
+    if (problem == NULL && is_leaf_page(at->page))
       problem = leaf_try_run(at, index, at->tree->desc->natts, &entries);
   }
   return problem;
@@ -67,7 +68,7 @@ static void follow(Sequence* sequence, const AvqEntries* entries) {
 
 static bool is_in_order(const Descent* page) {
   const TreePage* at = &page->at;
-  bool is_leaf = trailer_of(at->page)->level == 0;
+  bool is_leaf = is_leaf_page(at->page);
   Sequence sequence = {.page = page, .in_order = true};
 
   start_sequence(&sequence);
@@ -125,6 +126,8 @@ static int root_level(const Tree* tree) {
 }
 
 void index_check(Relation index, ReturnSetInfo* result) {
+  Assert(InSecurityRestrictedOperation());
+
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq index check", ALLOCSET_DEFAULT_SIZES);
   BlockNumber end = RelationGetNumberOfBlocks(index);
@@ -133,6 +136,9 @@ void index_check(Relation index, ReturnSetInfo* result) {
 
   tree_open(&tree, index);
   if (!sound) inspect_report(result, index, ROOT_PAGE, "the index has no pages");
+
+  const char* wrong_order = own_order_problem(index);
+  if (wrong_order != NULL) inspect_report(result, index, ROOT_PAGE, wrong_order);
 
   MemoryContext caller = MemoryContextSwitchTo(scratch);
   for (BlockNumber block = 0; block < end; block++) {

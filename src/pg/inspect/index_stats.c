@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "pg/index/btree_size.h"
@@ -24,6 +25,8 @@ static void add_leaf(const TreePage* leaf, StorageTotals* totals, BtreeSize* as_
 }
 
 void index_add_totals(Relation index, StorageTotals* totals) {
+  Assert(InSecurityRestrictedOperation());
+
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq index stats", ALLOCSET_DEFAULT_SIZES);
   BtreeSize as_btree = {0};

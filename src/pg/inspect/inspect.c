@@ -10,11 +10,13 @@
 #include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 
 #include "pg/index/index_handler.h"
 #include "pg/inspect/inspect.h"
+#include "pg/storage/assert_locks.h"
 #include "pg/table/bulk.h"
 #include "pg/table/handler.h"
 
@@ -40,9 +42,14 @@ static void check_access(Oid table) {
 Relation inspect_try_lock(Oid relation) {
   Oid indexed_table = IndexGetRelation(relation, true);
 
+  Assert(no_page_is_locked());
   /* Everyone locks a table before its indexes. */
   if (OidIsValid(indexed_table)) LockRelationOid(indexed_table, AccessShareLock);
-  return try_relation_open(relation, AccessShareLock);
+
+  Relation rel = try_relation_open(relation, AccessShareLock);
+  if (rel == NULL && OidIsValid(indexed_table)) UnlockRelationOid(indexed_table, AccessShareLock);
+  Assert(rel == NULL || rel->rd_index == NULL || rel->rd_index->indrelid == indexed_table);
+  return rel;
 }
 
 Relation inspect_lock(Oid relation) {
@@ -50,40 +57,88 @@ Relation inspect_lock(Oid relation) {
 
   if (rel == NULL)
     ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE), errmsg("no table has the OID %u", relation));
-  check_access(rel->rd_index != NULL ? rel->rd_index->indrelid : relation);
+  check_access(inspect_table_of(rel));
   return rel;
+}
+
+void inspect_unlock(Relation rel) {
+  Oid indexed_table = rel->rd_index != NULL ? rel->rd_index->indrelid : InvalidOid;
+
+  relation_close(rel, AccessShareLock);
+  if (OidIsValid(indexed_table)) UnlockRelationOid(indexed_table, AccessShareLock);
 }
 
 static bool is_wanted(Relation rel, Inspected wanted) {
   return is_avq_table(rel) || (wanted == AVQ_TABLES_OR_INDEXES && is_avq_index(rel));
 }
 
-List* inspect_lock_parts(Oid relation, Inspected wanted) {
+Relation inspect_lock_avq(Oid relation, Inspected wanted) {
   Relation rel = inspect_lock(relation);
-  bool partitioned = RELKIND_HAS_PARTITIONS(rel->rd_rel->relkind);
+
+  if (rel->rd_rel->relkind == RELKIND_PARTITIONED_TABLE || is_wanted(rel, wanted)) return rel;
+  ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+          wanted == AVQ_TABLES ? errmsg("\"%s\" is not an avq table", RelationGetRelationName(rel))
+                               : errmsg("\"%s\" is not an avq table or an avq_btree index",
+                                        RelationGetRelationName(rel)));
+}
+
+List* inspect_family(Relation rel) {
+  Assert(CheckRelationLockedByMe(rel, AccessShareLock, true));
+  /* Locking here would take a partition's index before its table. */
+  return RELKIND_HAS_PARTITIONS(rel->rd_rel->relkind)
+             ? find_all_inheritors(RelationGetRelid(rel), NoLock, NULL)
+             : list_make1_oid(RelationGetRelid(rel));
+}
+
+List* inspect_parts(Relation rel) {
   List* parts = NIL;
   ListCell* cell;
 
-  if (rel->rd_rel->relkind != RELKIND_PARTITIONED_TABLE && !is_wanted(rel, wanted)) {
-    ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-            wanted == AVQ_TABLES
-                ? errmsg("\"%s\" is not an avq table", RelationGetRelationName(rel))
-                : errmsg("\"%s\" is not an avq table or an avq_btree index",
-                         RelationGetRelationName(rel)));
-  }
-  relation_close(rel, NoLock);
-  if (!partitioned) return list_make1_oid(relation);
+  foreach (cell, inspect_family(rel)) {
+    char kind = get_rel_relkind(lfirst_oid(cell));
 
-  foreach (cell, find_all_inheritors(relation, AccessShareLock, NULL)) {
-    rel = relation_open(lfirst_oid(cell), NoLock);
-    if (RELKIND_HAS_STORAGE(rel->rd_rel->relkind) && is_wanted(rel, wanted))
-      parts = lappend_oid(parts, lfirst_oid(cell));
-    relation_close(rel, NoLock);
+    if (RELKIND_HAS_STORAGE(kind)) parts = lappend_oid(parts, lfirst_oid(cell));
   }
   return parts;
 }
 
+void inspect_avq_parts(Relation rel, PartVisitor visit, void* context) {
+  ListCell* cell;
+
+  foreach (cell, inspect_parts(rel)) {
+    Relation part = inspect_try_lock(lfirst_oid(cell));
+
+    if (part == NULL) continue;
+    if (is_wanted(part, AVQ_TABLES_OR_INDEXES)) {
+      inspect_prepare(part);
+
+      Caller caller = inspect_become_owner(part);
+      visit(part, context);
+      Assert(no_page_is_locked());
+      inspect_become_caller(&caller);
+    }
+    inspect_unlock(part);
+  }
+}
+
+Caller inspect_become_owner(Relation rel) {
+  Caller caller;
+
+  GetUserIdAndSecContext(&caller.user, &caller.security_context);
+  SetUserIdAndSecContext(rel->rd_rel->relowner,
+                         caller.security_context | SECURITY_RESTRICTED_OPERATION);
+  caller.settings_level = NewGUCNestLevel();
+  return caller;
+}
+
+void inspect_become_caller(const Caller* caller) {
+  Assert(InSecurityRestrictedOperation());
+  AtEOXact_GUC(false, caller->settings_level);
+  SetUserIdAndSecContext(caller->user, caller->security_context);
+}
+
 void inspect_prepare(Relation rel) {
+  Assert(CheckRelationLockedByMe(rel, AccessShareLock, true));
   if (RELATION_IS_OTHER_TEMP(rel) || (!RelationIsPermanent(rel) && RecoveryInProgress())) {
     ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
             errmsg("the rows of \"%s\" are not available to this connection",
@@ -94,13 +149,6 @@ void inspect_prepare(Relation rel) {
             errmsg("index \"%s\" has not been built", RelationGetRelationName(rel)));
   }
   bulk_flush_for_reader(rel, NULL);
-}
-
-Relation inspect_open(Oid relation) {
-  Relation rel = relation_open(relation, NoLock);
-
-  inspect_prepare(rel);
-  return rel;
 }
 
 void inspect_report(ReturnSetInfo* result, Relation rel, BlockNumber page, const char* problem) {

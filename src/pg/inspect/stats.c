@@ -1,7 +1,6 @@
 /* avq_stats() and avq_simd(). */
 #include "postgres.h"
 
-#include "access/relation.h"
 #include "utils/builtins.h"
 
 #include "pg/inspect/index_inspect.h"
@@ -11,24 +10,26 @@ static int64 size_by(PGFunction size_function, Oid relation) {
   return DatumGetInt64(DirectFunctionCall1(size_function, ObjectIdGetDatum(relation)));
 }
 
+static void add_part(Relation part, void* context) {
+  StorageTotals* totals = context;
+  Oid toast = part->rd_rel->reltoastrelid;
+
+  if (part->rd_index != NULL)
+    index_add_totals(part, totals);
+  else
+    walk_table(part, totals, NULL, NULL);
+  totals->bytes += size_by(pg_table_size, RelationGetRelid(part));
+  if (OidIsValid(toast)) totals->heap_bytes += size_by(pg_total_relation_size, toast);
+}
+
 PG_FUNCTION_INFO_V1(avq_stats);
 
 Datum avq_stats(PG_FUNCTION_ARGS) {
+  Relation rel = inspect_lock_avq(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES);
   StorageTotals totals = {0};
-  ListCell* cell;
 
-  foreach (cell, inspect_lock_parts(PG_GETARG_OID(0), AVQ_TABLES_OR_INDEXES)) {
-    Relation rel = inspect_open(lfirst_oid(cell));
-    Oid toast = rel->rd_rel->reltoastrelid;
-
-    if (rel->rd_index != NULL)
-      index_add_totals(rel, &totals);
-    else
-      walk_table(rel, &totals, NULL, NULL);
-    totals.bytes += size_by(pg_table_size, RelationGetRelid(rel));
-    if (OidIsValid(toast)) totals.heap_bytes += size_by(pg_total_relation_size, toast);
-    relation_close(rel, NoLock);
-  }
+  inspect_avq_parts(rel, add_part, &totals);
+  inspect_unlock(rel);
 
   bool empty = totals.heap_bytes == 0;
   Datum values[] = {Int64GetDatum(totals.packed_rows),
