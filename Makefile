@@ -1,6 +1,6 @@
 EXTENSION = avq_am
 MODULE_big = avq_am
-DATA_built = sql/avq_am--1.0.sql
+DATA_built = sql/avq_am--1.0.sql sql/avq_am--1.0--1.1.sql
 
 CORE_SOURCES = $(sort $(shell find src/core -name '*.cc'))
 SHIM_SOURCES = $(sort $(shell find src/pg -name '*.c'))
@@ -50,7 +50,12 @@ build/flavor: FORCE
 	@mkdir -p $(@D) && { echo '$(FLAVOR)' | cmp -s - $@ || echo '$(FLAVOR)' >$@; }
 .PHONY: FORCE
 
-$(DATA_built): $(sort $(wildcard sql/extension/*.sql))
+# The server installs 1.1 by running both scripts, so what is new in it is written once, in
+# sql/extension/1.1. What 1.0 was released with a fault in is in `mended`, which both scripts have.
+script_parts = sql/extension/guard.sql $(foreach part,$(1),$(sort $(wildcard sql/extension/$(part)/*.sql)))
+sql/avq_am--1.0.sql: $(call script_parts,1.0 mended)
+sql/avq_am--1.0--1.1.sql: $(call script_parts,mended 1.1)
+$(DATA_built):
 	cat $^ >$@
 
 -include $(OBJS:.o=.d)

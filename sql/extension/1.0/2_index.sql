@@ -10,8 +10,3 @@ AS 'MODULE_PATHNAME' LANGUAGE c STRICT;
 COMMENT ON FUNCTION avq_add_operator_class(regtype)
 IS 'lets avq_btree index a type, by copying its default B-tree operator class';
 
--- Built-in objects have OIDs below 16384.
-SELECT avq_add_operator_class(class.opcintype)
-FROM pg_catalog.pg_opclass class JOIN pg_catalog.pg_am method ON method.oid = class.opcmethod
-WHERE method.amname = 'btree' AND class.opcdefault AND class.oid < 16384;
-

@@ -1,2 +1,0 @@
-\echo Use "CREATE EXTENSION avq_am" to load this file. \quit
-
