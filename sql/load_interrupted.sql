@@ -40,6 +40,11 @@ CALL on_both($$
   INSERT INTO t SELECT generate_series(1, 400)$$);
 SELECT same('SELECT ctid, id FROM t'), stored('avq.t');
 
+-- A refresh writes its few rows frozen.
+CALL on_both('CREATE MATERIALIZED VIEW few AS TABLE t; REFRESH MATERIALIZED VIEW few');
+SELECT same('TABLE few'), stored('avq.few');
+CALL on_both('DROP MATERIALIZED VIEW few');
+
 -- A statement still fires a trigger that it drops, and the trigger needs the rows' TIDs.
 CREATE TABLE fired (id int);
 CREATE FUNCTION note_row() RETURNS trigger LANGUAGE plpgsql

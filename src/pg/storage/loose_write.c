@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "access/hio.h"
+#include "access/tableam.h"
 #include "access/xlog.h"
 
 #include "pg/storage/assert_locks.h"
@@ -57,5 +58,7 @@ static uint32 fill_page(Relation rel, const RowBatch* batch, uint32 next, const 
 void loose_write_rows(Relation rel, const RowBatch* batch, const BlockOrigin* origin, int options) {
   Assert(no_page_is_locked());
   meta_ensure(rel);
+  /* The origin freezes the rows. Told of that, the heap would pin its visibility map for them. */
+  options &= ~TABLE_INSERT_FROZEN;
   for (uint32 next = 0; next < batch->count;) next = fill_page(rel, batch, next, origin, options);
 }
