@@ -2,28 +2,47 @@ EXTENSION = avq_am
 MODULE_big = avq_am
 DATA_built = sql/avq_am--1.0.sql sql/avq_am--1.0--1.1.sql
 
+# PG_MAJOR=18 chooses a server by its version, and fetches one if need be.
+PG_CONFIG ?= pg_config
+ifneq ($(PG_MAJOR),)
+override PG_CONFIG := $(shell PG_CONFIG='$(PG_CONFIG)' test/scripts/find-server '$(PG_MAJOR)')
+ifeq ($(PG_CONFIG),)
+$(error PG_MAJOR=$(PG_MAJOR) leads to no server)
+endif
+endif
+SERVER_MAJOR := $(basename $(word 2,$(shell $(PG_CONFIG) --version 2>/dev/null)))
+
+# The core's objects serve every server, and each version has its own objects of the shims.
+CORE_DIR = build/core
+SHIM_DIR = build/pg$(SERVER_MAJOR)
 CORE_SOURCES = $(sort $(shell find src/core -name '*.cc'))
 SHIM_SOURCES = $(sort $(shell find src/pg -name '*.c'))
-OBJS = $(CORE_SOURCES:.cc=.o) $(SHIM_SOURCES:.c=.o)
+OBJS = $(CORE_SOURCES:src/core/%.cc=$(CORE_DIR)/%.o) $(SHIM_SOURCES:src/pg/%.c=$(SHIM_DIR)/%.o)
 
 PG_CPPFLAGS = -Isrc -MMD -MP
-PG_CXXFLAGS = -std=c++20 -fvisibility=hidden
+# The server's C++ flags differ from one build to the next, so the core does not take them. Those
+# of the command line are exported, for the scripts that run make again.
+ifeq ($(origin CXXFLAGS),command line)
+export CORE_CXXFLAGS := $(CXXFLAGS)
+endif
+CORE_FLAGS := -std=c++20 -Isrc -MMD -MP -O3 -g -fPIC -fvisibility=hidden -fno-strict-aliasing -fwrapv \
+  -fstack-protector-strong -D_FORTIFY_SOURCE=2 $(COPT) $(CORE_CXXFLAGS)
 SHLIB_LINK = -lstdc++ -lhwy -lisal -lzstd -Wl,--version-script=src/pg/exports.map
-EXTRA_CLEAN = $(OBJS:.o=.d) build
+EXTRA_CLEAN = build
 
-test_names = $(sort $(basename $(notdir $(wildcard $(1)))))
+test_names = $(shell PG_CONFIG='$(PG_CONFIG)' test/scripts/needs met $(sort $(wildcard $(1))))
 REGRESS = setup $(filter-out setup avq_am--%,$(call test_names,sql/*.sql))
 REGRESS_OPTS = --encoding=UTF8 --no-locale
 ISOLATION = $(call test_names,test/isolation/specs/*.spec)
 ISOLATION_OPTS = --inputdir=test/isolation --load-extension=avq_am --encoding=UTF8 --no-locale
 
-# The bitcode build ignores PG_CXXFLAGS.
+# The bitcode build knows neither our flags nor our folders.
 override with_llvm = no
 
-PG_CONFIG ?= pg_config
 PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 ifneq ($(PGXS),)
 include $(PGXS)
+include test/scripts/conda/conda.mk
 else
 # The targets in tasks.mk still work: they install what is missing.
 all install installcheck:
@@ -34,19 +53,27 @@ endif
 WARNINGS = -Wall -Wextra $(if $(WERROR),-Werror)
 override CFLAGS += -std=gnu11 $(WARNINGS) -Wno-declaration-after-statement -Wno-unused-parameter -Wno-psabi
 override CPPFLAGS += -isystem $(includedir_server)
-override CXXFLAGS += -O3 $(WARNINGS)
 
 # ASSERTIONS=1 compiles our assertions in. A server that has its own turns them on by default.
 ASSERTIONS ?= $(if $(findstring --enable-cassert,$(shell $(PG_CONFIG) --configure 2>/dev/null)),1)
 ifneq ($(ASSERTIONS),)
 override CFLAGS += -DUSE_ASSERT_CHECKING=1
-override CXXFLAGS += -DAVQ_ASSERTIONS -D_GLIBCXX_ASSERTIONS
+CORE_FLAGS += -DAVQ_ASSERTIONS -D_GLIBCXX_ASSERTIONS
 endif
 
-# Objects that were compiled for another server, or with other checks, are out of date.
-FLAVOR = $(includedir_server) $(VERSION) $(ASSERTIONS)
-$(OBJS): build/flavor
-build/flavor: FORCE
+$(CORE_DIR)/%.o: src/core/%.cc $(CORE_DIR)/flavor
+	@mkdir -p $(@D)
+	$(CXX) $(CORE_FLAGS) $(WARNINGS) -c -o $@ $<
+
+$(SHIM_DIR)/%.o: src/pg/%.c $(SHIM_DIR)/flavor
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(CPPFLAGS) -c -o $@ $<
+
+# What was built for another server, or with other checks, is out of date.
+FLAVOR = $(includedir_server) $(VERSION) $(ASSERTIONS) $(COPT)
+$(CORE_DIR)/flavor: FLAVOR = $(CORE_FLAGS)
+$(shlib): build/flavor
+build/flavor $(CORE_DIR)/flavor $(SHIM_DIR)/flavor: FORCE
 	@mkdir -p $(@D) && { echo '$(FLAVOR)' | cmp -s - $@ || echo '$(FLAVOR)' >$@; }
 .PHONY: FORCE
 

@@ -1,3 +1,4 @@
+-- needs: icu
 \pset format unaligned
 \pset tuples_only on
 \set VERBOSITY terse

@@ -7,14 +7,22 @@ CALL on_both($$CREATE TABLE t AS
   SELECT n AS id, n % 10 AS digit, 'name ' || n % 7 AS name, round(n % 4 / 2.0, 1 + n % 3) AS scaled,
          (n % 1000) / 7.0::float8 AS seventh, CASE WHEN n < 290000 THEN n::text ELSE 'not a number' END AS text
   FROM generate_series(1, 300000) n; ANALYZE t$$);
+-- From 18 on, counts of rows have two decimals.
 CREATE FUNCTION explained(query text) RETURNS SETOF text LANGUAGE plpgsql SET search_path = avq, public AS $$
-BEGIN RETURN QUERY EXECUTE 'EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) ' || query; END $$;
+DECLARE
+  line text;
+BEGIN
+  FOR line IN EXECUTE 'EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF) ' || query LOOP
+    RETURN NEXT replace(line, '.00 loops', ' loops');
+  END LOOP;
+END $$;
 
 -- The first query of a connection gets the fast path, and reads only what it must.
 \c
 SET max_parallel_workers_per_gather = 0;
-EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF)
-SELECT count(*), max(name) FROM avq.t WHERE id BETWEEN 2000 AND 4999 AND digit = 3 AND digit + id > 0;
+EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF)
+SELECT count(*), max(name) FROM avq.t WHERE id BETWEEN 2000 AND 4999 AND digit = 3 AND digit + id > 0
+\g |sed 's/[.]00 loops/ loops/'
 SELECT explained('SELECT name FROM t WHERE name = ''nobody''');
 SET avq.enable_skipping = off;
 SELECT explained('SELECT name FROM t WHERE id = 5');

@@ -15,7 +15,7 @@ ANALYZE parts;
 SELECT DISTINCT stored(inhrelid) FROM pg_inherits WHERE inhparent = 'parts'::regclass;
 
 CREATE FUNCTION executor_bytes() RETURNS numeric LANGUAGE sql AS $$
-  SELECT sum(used_bytes) FROM pg_backend_memory_contexts WHERE name = 'ExecutorState' OR parent = 'ExecutorState'
+  SELECT sum(used_bytes) FROM memory_contexts WHERE name = 'ExecutorState' OR parent = 'ExecutorState'
 $$;
 -- Says how many scans are under way at the first row, and whether reading them all left anything.
 CREATE FUNCTION held(query text, OUT scans int, OUT little_is_left boolean) LANGUAGE plpgsql AS $$

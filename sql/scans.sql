@@ -63,10 +63,13 @@ SELECT same(query), plan_has(query, 'Bitmap Heap') FROM queries;
 RESET enable_indexscan;
 
 -- An index-only scan visits the table only for pages that have been thawed since VACUUM.
+-- From 18 on, EXPLAIN gives rows with two decimals, and counts the searches.
 SET enable_bitmapscan = off;
-EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) SELECT id FROM avq.t WHERE id BETWEEN 5001 AND 5010;
+EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF) SELECT id FROM avq.t WHERE id BETWEEN 5001 AND 5010
+\g |sed -e 's/[.]00 loops/ loops/' -e '/Index Searches/d'
 CALL on_both('DELETE FROM t WHERE id = 5005');
-EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) SELECT id FROM avq.t WHERE id BETWEEN 5001 AND 5010;
+EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF) SELECT id FROM avq.t WHERE id BETWEEN 5001 AND 5010
+\g |sed -e 's/[.]00 loops/ loops/' -e '/Index Searches/d'
 RESET enable_bitmapscan;
 RESET enable_seqscan;
 
@@ -103,7 +106,7 @@ BEGIN
   PERFORM FROM avq.t;
   PERFORM set_config('avq.block_cache_size', cache, true), set_config('avq.enable_scan', on_codes::text, true);
   PERFORM same($q$SELECT count(*) FROM large WHERE id > 'a0000000000000000000000000000000'$q$);
-  RETURN (SELECT total_bytes::numeric FROM pg_backend_memory_contexts WHERE name = 'avq blocks' AND parent = 'TopMemoryContext')
+  RETURN (SELECT total_bytes::numeric FROM memory_contexts WHERE name = 'avq blocks' AND parent = 'TopMemoryContext')
          / pg_relation_size('avq.large');
 END $$;
 SELECT cached_share('32MB', true) < 0.6;

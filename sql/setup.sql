@@ -62,6 +62,16 @@ BEGIN
   RETURN false;
 END $$;
 
+-- From 18 on, a memory context has the path to it in place of its parent's name.
+SELECT current_setting('server_version_num')::int >= 180000 AS has_paths \gset
+\if :has_paths
+CREATE VIEW memory_contexts AS WITH contexts AS (TABLE pg_backend_memory_contexts)
+  SELECT child.name, parent.name AS parent, child.total_bytes, child.used_bytes
+  FROM contexts child LEFT JOIN contexts parent ON parent.path = trim_array(child.path, 1);
+\else
+CREATE VIEW memory_contexts AS SELECT name, parent, total_bytes, used_bytes FROM pg_backend_memory_contexts;
+\endif
+
 -- For tests that set a seed.
 CREATE FUNCTION any_of(VARIADIC choices anycompatiblearray) RETURNS anycompatible LANGUAGE sql
   AS 'SELECT choices[1 + floor(random() * cardinality(choices))]';

@@ -13,8 +13,8 @@ build/bench/driver/%.o: test/bench/driver/%.cc
 	@mkdir -p $(@D)
 	$(CXX) -std=c++20 -O1 $(WARNINGS) -MMD -MP -Itest -I$(includedir) -c -o $@ $<
 
-$(BENCH_DRIVER): $(BENCH_DRIVER_OBJS)
-	$(CXX) -o $@ $^ -pthread -L$(libdir) -Wl,-rpath,$(libdir) -lpq
+$(BENCH_DRIVER): $(BENCH_DRIVER_OBJS) build/flavor
+	$(CXX) -o $@ $(BENCH_DRIVER_OBJS) -pthread -L$(libdir) -Wl,-rpath,$(libdir) -lpq
 
 -include $(BENCH_DRIVER_OBJS:.o=.d)
 

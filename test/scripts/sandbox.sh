@@ -6,7 +6,7 @@
 #   $SANDBOX_WORK      the only place where the server's user can write
 
 # Resolved now, before the copy comes first in PATH.
-PG_CONFIG=$(command -v "${PG_CONFIG:-pg_config}")
+source test/scripts/server.sh
 
 # The server refuses to run as root.
 as_server_user() {
@@ -28,16 +28,22 @@ staged_path() {
 }
 
 # The programs find their libraries and shared files relative to themselves, so a copy that keeps
-# the layout uses nothing of the original.
+# the layout uses nothing of the original, which the server's user need not be able to read.
 stage_installation() {
-  local option
+  local option prefix
   for option in --bindir --pkglibdir --sharedir; do
     mkdir -p "$(staged_path "$option")"
     tar -C "$("$PG_CONFIG" "$option")" --dereference --ignore-failed-read \
       --exclude=bitcode --exclude=man --exclude='avq_am*' -cf - . |
       tar -C "$(staged_path "$option")" --no-same-owner -xf -
   done
-  MAKEFLAGS='' make --silent install DESTDIR="$SANDBOX/install" PG_CONFIG="$PG_CONFIG" || return
+  prefix=$(dirname "$("$PG_CONFIG" --sharedir)")
+  if [[ -d $prefix/conda-meta ]]; then
+    test/scripts/conda/relocate.pl "$prefix" "$SANDBOX/install$prefix" "$(staged_path --bindir)"/* \
+      "$(staged_path --pkglibdir)"/pgxs/src/test/*/* || return
+  fi
+  MAKEFLAGS='' make --silent --jobs="$(nproc)" install DESTDIR="$SANDBOX/install" PG_MAJOR= \
+    PG_CONFIG="$PG_CONFIG" || return
   chmod -R a+rX "$SANDBOX/install"
 }
 

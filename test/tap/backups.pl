@@ -5,9 +5,9 @@ use warnings;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
-use Twins qw(start_server sql on_both statistic twins_agree);
+use Twins qw(new_server start_server sql on_both statistic twins_agree upgrade_succeeds);
 
-my $source = start_server('source', allows_streaming => 1, extra => ['--data-checksums']);
+my $source = start_server('source', allows_streaming => 1, checksums => 1);
 
 sql($source, 'SET avq.debug_first_page = 2700;' . on_both(<<'SQL'));
 CREATE TABLE t AS SELECT n AS id, md5(n::text) AS label FROM generate_series(1, 5000) n;
@@ -37,15 +37,6 @@ sub holds_the_tables {
     return;
 }
 
-sub empty_server {
-    my ($name) = @_;
-    my $node = PostgreSQL::Test::Cluster->new($name);
-
-    $node->init(extra => ['--data-checksums']);
-    $node->append_conf('postgresql.conf', 'autovacuum = off');
-    return $node;
-}
-
 # The backup itself verifies each page's checksum.
 sql($source, 'CHECKPOINT');
 $source->backup('base');
@@ -58,7 +49,7 @@ $copy->stop;
 command_ok(['pg_checksums', '--check', $copy->data_dir], 'every page of the copy has its checksum');
 
 my $dump     = $source->basedir . '/dump';
-my $restored = empty_server('restored');
+my $restored = new_server('restored', checksums => 1);
 $restored->start;
 command_ok(
     ['pg_dump', '--format=directory', '--jobs=2', "--file=$dump", $source->connstr('postgres')],
@@ -69,24 +60,9 @@ is(statistic($restored, 't', 'packed_rows'), 5000, 'restore: the rows are loaded
 holds_the_tables($restored, 'restore');
 $restored->stop;
 
-my $upgraded = empty_server('upgraded');
-my $programs = $source->config_data('--bindir');
+my $upgraded = new_server('upgraded', checksums => 1);
 $source->stop;
-chdir $upgraded->basedir or die "cannot enter the new server's folder: $!\n";
-command_ok(
-    [
-        qw(pg_upgrade --no-sync),
-        "--old-bindir=$programs",
-        "--new-bindir=$programs",
-        '--old-datadir=' . $source->data_dir,
-        '--new-datadir=' . $upgraded->data_dir,
-        '--old-port=' . $source->port,
-        '--new-port=' . $upgraded->port,
-        '--socketdir=' . $source->host
-    ],
-    'pg_upgrade'
-);
-chdir $ENV{TESTDIR} or die "cannot return to the test folder: $!\n";
+upgrade_succeeds($source, $upgraded, 'pg_upgrade');
 $upgraded->start;
 is(statistic($upgraded, 't', $shape), $source_shape, 'upgrade: the pages are as they were');
 holds_the_tables($upgraded, 'upgrade');

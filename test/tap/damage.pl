@@ -193,7 +193,7 @@ for my $with (0, 1) {
     my $mode = $with ? 'checksums' : 'plain';
 
     $checksums = $with;
-    $node      = start_server($mode, extra => [$checksums ? '--data-checksums' : ()]);
+    $node      = start_server($mode, checksums => $checksums);
     damage_tables();
     test_damaged_block($_, "$mode, $_") for qw(head body lost_head);
     test_damaged_map($_, "$mode, $_")   for qw(leaf meta);

@@ -9,7 +9,9 @@ use Test::More;
 use Twins qw(start_server sql error_of on_both twins_agree overwrite_bytes);
 
 my $FIXTURES = dirname(__FILE__) . '/fixtures';
-my $node     = start_server('main');
+
+# The stored pages have no checksums.
+my $node = start_server('main', checksums => 0);
 
 sql($node, slurp_file("$FIXTURES/rows.sql") . q{CALL index_fixture(); CALL wear('avq')});
 

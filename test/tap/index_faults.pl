@@ -6,7 +6,8 @@ use Test::More;
 use Twins
   qw(start_server sql error_of on_both crashes_at crash_and_restart wait_until overwrite_bytes);
 
-my $node = start_server('main', settings => ['restart_after_crash = on']);
+# With checksums, the server would notice the damage before the index does.
+my $node = start_server('main', checksums => 0, settings => ['restart_after_crash = on']);
 
 sub insert_keys {
     my ($first, $last) = @_;

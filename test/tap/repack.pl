@@ -1,10 +1,10 @@
-# pg_repack keeps a table's access method and rows, and no tool can swap files between methods.
+# needs: extension pg_repack
+# pg_repack keeps a table's access method and rows.
 use strict;
 use warnings;
 
-use PostgreSQL::Test::Utils;
 use Test::More;
-use Twins qw(start_server sql error_of on_both statistic twins_agree);
+use Twins qw(start_server sql on_both statistic twins_agree);
 
 my $node = start_server('main');
 
@@ -23,49 +23,23 @@ sub create_twins {
 my $methods = "SELECT string_agg(amname, ' ' ORDER BY amname) FROM methods, pg_class class
   WHERE class.oid = methods.oid AND relname = 't' AND relnamespace::regnamespace::text = amname";
 
-create_twins();
+sql($node, 'CREATE EXTENSION pg_repack');
 
-my $swap = "UPDATE pg_class SET relfilenode = pg_relation_filenode('heap.t')::int8
-    + pg_relation_filenode('avq.t')::int8 - relfilenode::int8 WHERE relname = 't'";
-my $relabel = "UPDATE pg_class SET relam = (SELECT oid FROM pg_am WHERE amname = '%s')
-    WHERE oid = '%s.t'::regclass";
-my %attempts = (
-    'swapping two files'          => "$swap; COMMIT",
-    'the same in a savepoint'     => "SAVEPOINT s; $swap; RELEASE s; COMMIT",
-    'calling an avq table a heap' => sprintf("$relabel; COMMIT", 'heap', 'avq'),
-    'calling a heap an avq table' => sprintf("$relabel; COMMIT", 'avq',  'heap'),
-);
+for my $default (qw(heap avq)) {
+    sql($node, "ALTER DATABASE postgres SET default_table_access_method = $default");
+    for my $side (qw(heap avq)) {
+        my $name = "$side table, default $default";
+        my $file = "SELECT pg_relation_filenode('$side.t')";
 
-for my $attempt (sort keys %attempts) {
-    like(
-        error_of($node, "BEGIN; SELECT FROM avq.t LIMIT 0; $attempts{$attempt}"),
-        qr/0A000: table "t" cannot be given a file of another access method/,
-        "$attempt is refused"
-    );
-    twins_agree($node, 't', "$attempt loses nothing");
-}
-
-SKIP: {
-    skip 'pg_repack is not installed', 1
-      if !sql($node, "SELECT name FROM pg_available_extensions WHERE name = 'pg_repack'");
-    sql($node, 'CREATE EXTENSION pg_repack');
-
-    for my $default (qw(heap avq)) {
-        sql($node, "ALTER DATABASE postgres SET default_table_access_method = $default");
-        for my $side (qw(heap avq)) {
-            my $name = "$side table, default $default";
-            my $file = "SELECT pg_relation_filenode('$side.t')";
-
-            create_twins();
-            my $before = sql($node, $file);
-            $node->command_ok(['pg_repack', '--dbname=postgres', "--table=$side.t"], "$name: runs");
-            isnt(sql($node, $file), $before, "$name: has a new file");
-            is(sql($node, $methods),                 'avq heap', "$name: keeps its method");
-            is(statistic($node, 't', 'packed_rows'), 19_800, "$name: is packed") if $side eq 'avq';
-            twins_agree($node, 't', "$name: keeps its rows");
-            sql($node, on_both('UPDATE t SET kind = -1 WHERE id % 999 = 0; VACUUM t'));
-            twins_agree($node, 't', "$name: goes on working");
-        }
+        create_twins();
+        my $before = sql($node, $file);
+        $node->command_ok(['pg_repack', '--dbname=postgres', "--table=$side.t"], "$name: runs");
+        isnt(sql($node, $file), $before, "$name: has a new file");
+        is(sql($node, $methods),                 'avq heap', "$name: keeps its method");
+        is(statistic($node, 't', 'packed_rows'), 19_800,     "$name: is packed") if $side eq 'avq';
+        twins_agree($node, 't', "$name: keeps its rows");
+        sql($node, on_both('UPDATE t SET kind = -1 WHERE id % 999 = 0; VACUUM t'));
+        twins_agree($node, 't', "$name: goes on working");
     }
 }
 

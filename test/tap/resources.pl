@@ -52,7 +52,7 @@ cmp_ok(peak_growth(sprintf($statements, 500), sprintf($statements, 30_000)),
 # 200 MB of rows, dealt to the partitions in turn, so that all have a buffer at once.
 sql(
     $node,
-    'CREATE UNLOGGED TABLE avq.wide (id int, label text) PARTITION BY HASH (id);' . join '',
+    'CREATE TABLE avq.wide (id int, label text) PARTITION BY HASH (id);' . join '',
     map {
         "CREATE UNLOGGED TABLE avq.wide_$_ PARTITION OF avq.wide FOR VALUES WITH (MODULUS 200, REMAINDER $_) USING avq;"
     } 0 .. 199

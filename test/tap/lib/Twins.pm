@@ -4,6 +4,7 @@ package Twins;
 use strict;
 use warnings;
 
+use Cwd qw(getcwd);
 use Exporter 'import';
 use File::Basename qw(dirname);
 use File::Path     qw(rmtree);
@@ -11,25 +12,43 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-our @EXPORT_OK = qw(start_server install_twins sql error_of on_both statistic twins_agree
-  wait_until crash_and_restart start_standby crashes_at overwrite_bytes);
+our @EXPORT_OK = qw(new_server start_server install_twins sql error_of on_both statistic twins_agree
+  wait_until crash_and_restart start_standby crashes_at overwrite_bytes upgrade_succeeds);
 
 my $standbys = 0;
 
-# Takes `settings`, a list of configuration lines, and the options of Cluster's init.
-sub start_server {
+# An empty cluster that is not running. Takes the options of Cluster's init, and these:
+#   settings    a list of configuration lines
+#   checksums   true or false, in place of the server's default, which is true from 18 on
+#   major       the version of another server, which the test names in "needs: server N"
+sub new_server {
     my ($name, %options) = @_;
-    my $settings = delete $options{settings} // [];
-    my $node     = PostgreSQL::Test::Cluster->new($name);
+    my ($settings, $checksums, $major) = delete @options{qw(settings checksums major)};
+    my @installation = $major ? (install_path => dirname($ENV{"AVQ_BINDIR_$major"})) : ();
+    my $node         = PostgreSQL::Test::Cluster->new($name, @installation);
 
+    if ($checksums) {
+        push @{ $options{extra} }, '--data-checksums';
+    }
+    elsif (defined $checksums && $node->pg_version->major >= 18) {
+        push @{ $options{extra} }, '--no-data-checksums';
+    }
     $node->init(%options);
     $node->append_conf(
         'postgresql.conf', join "\n",
         'autovacuum = off',
         'log_statement = none',
         'shared_buffers = 32MB',
-        'jit = off', @$settings
+        'jit = off', @{ $settings // [] }
     );
+    return $node;
+}
+
+# Takes the options of new_server.
+sub start_server {
+    my ($name, %options) = @_;
+    my $node = new_server($name, %options);
+
     $node->start;
     install_twins($node, 'postgres');
     return $node;
@@ -118,6 +137,25 @@ sub crashes_at {
     return 0 if !$node->log_contains(qr/crashing at "$point"/, $log_start);
     $node->wait_for_log(qr/ready to accept connections/, $log_start);
     return 1;
+}
+
+# Runs pg_upgrade between two stopped servers.
+sub upgrade_succeeds {
+    my ($old, $new, $name, @options) = @_;
+    my $folder = getcwd();
+
+    for my $side ([old => $old], [new => $new]) {
+        my ($age, $node) = @$side;
+        push @options, "--$age-bindir=" . $node->config_data('--bindir'),
+          "--$age-datadir=" . $node->data_dir, "--$age-port=" . $node->port;
+    }
+
+    # It writes scripts into the current folder.
+    chdir $new->basedir or die "cannot enter the new server's folder: $!\n";
+    local $Test::Builder::Level = $Test::Builder::Level + 1;
+    command_ok([qw(pg_upgrade --no-sync), '--socketdir=' . $old->host, @options], $name);
+    chdir $folder or die "cannot return to $folder: $!\n";
+    return;
 }
 
 sub overwrite_bytes {
