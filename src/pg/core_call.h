@@ -8,7 +8,7 @@
 
 StaticAssertDecl(sizeof(Datum) == sizeof(uint64_t), "the core reads and writes 64-bit datums");
 
-void core_raise(AvqStatus status) pg_attribute_noreturn();
+_Noreturn void core_raise(AvqStatus status);
 
 static inline void core_check(AvqStatus status) {
   if (unlikely(status != AVQ_OK)) core_raise(status);

@@ -6,7 +6,7 @@
 
 #include "fmgr.h"
 
-#include "pg/index/btree_only.h"
+#include "pg/compat/btree_only.h"
 #include "pg/index/index_options.h"
 #include "pg/index/own_order.h"
 #include "pg/planner/hooks.h"
@@ -16,6 +16,7 @@
 #include "pg/table/file_swap.h"
 #include "pg/table/statement.h"
 #include "pg/vacuum/audit.h"
+#include "pg/vacuum/eager.h"
 
 PG_MODULE_MAGIC;
 
@@ -24,6 +25,7 @@ void _PG_init(void);
 void _PG_init(void) {
   settings_define();
   bulk_register_callbacks();
+  eager_install_hook();
   statement_install_hooks();
   ddl_guard_install_hook();
   file_swap_register_callback();

@@ -59,24 +59,6 @@ struct Trial {
 
 }  // namespace
 
-MutableInts StringVector::StartLengths(uint32_t count) {
-  AVQ_ASSERT(count <= kVectorSize);
-  count_ = count;
-  return {offsets_.data() + 1, count};
-}
-
-uint32_t StringVector::FinishLengths() {
-  const MutableInts lengths(offsets_.data() + 1, count_);
-  CheckIntact(ActiveKernels().bounds(lengths).max <= kMaxStringSize, "a string is too long");
-  ActiveKernels().prefix_sum(0, lengths);
-  return offsets_[count_];
-}
-
-uint8_t* StringVector::Allocate(size_t size) {
-  if (bytes_.size() < size + AVQ_READ_SLACK) bytes_.resize(size + AVQ_READ_SLACK);
-  return bytes_.data();
-}
-
 std::span<const StringCodec* const> StringCodecs() {
   // From the fastest to decode to the slowest.
   static constexpr std::array kCodecs{&kRawCodec,       &kPrefixCodec,     &kSymbolsCodec,

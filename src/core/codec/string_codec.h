@@ -6,37 +6,13 @@
 
 #include "core/base/assert.h"
 #include "core/codec/int_codec.h"
+#include "core/value/string_vector.h"
 
 namespace avq {
-
-inline constexpr uint32_t kMaxStringSize = UINT16_MAX;
 
 using Strings = std::span<const Bytes>;
 // A sequence, cut into vectors of any length up to kVectorSize.
 using StringVectors = std::span<const Strings>;
-
-// Decoded strings, back to back, with AVQ_READ_SLACK bytes after them.
-class StringVector {
- public:
-  uint32_t count() const { return count_; }
-  Bytes operator[](size_t index) const {
-    AVQ_ASSERT(index < count_);
-    return {bytes_.data() + offsets_[index], offsets_[index + 1] - offsets_[index]};
-  }
-  Bytes bytes() const { return {bytes_.data(), offsets_[count_]}; }
-  // Where each string starts in bytes(), and then where the last one ends.
-  Ints offsets() const { return {offsets_.data(), count_ + 1}; }
-
-  // A decoder fills in the lengths, has them turned into offsets, and then fills in the bytes.
-  MutableInts StartLengths(uint32_t count);
-  uint32_t FinishLengths();
-  uint8_t* Allocate(size_t size);
-
- private:
-  uint32_t count_ = 0;
-  std::array<uint32_t, kVectorSize + 1> offsets_{};
-  std::vector<uint8_t> bytes_;
-};
 
 using VectorEncoder = std::function<void(Strings strings, ByteWriter& chunk)>;
 

@@ -2,8 +2,8 @@
 #ifndef AVQ_CORE_VALUE_FRAMING_H
 #define AVQ_CORE_VALUE_FRAMING_H
 
-#include "core/codec/string_codec.h"
 #include "core/value/datum.h"
+#include "core/value/string_vector.h"
 
 namespace avq {
 

@@ -15,7 +15,7 @@
 
 #include "pg/advisor/index_sql.h"
 #include "pg/index/index_catalog.h"
-#include "pg/index/index_handler.h"
+#include "pg/index/index_method.h"
 #include "pg/index/index_options.h"
 #include "pg/index/operator_class.h"
 #include "pg/index/own_order.h"

@@ -11,7 +11,7 @@
 
 #include "pg/advisor/objection.h"
 #include "pg/index/index_catalog.h"
-#include "pg/index/index_handler.h"
+#include "pg/index/index_method.h"
 #include "pg/index/operator_class.h"
 #include "pg/inspect/inspect.h"
 

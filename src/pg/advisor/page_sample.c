@@ -6,7 +6,7 @@
 
 #include "pg/advisor/page_sample.h"
 #include "pg/storage/meta.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 
 BlockNumber page_sample_extent(Relation rel) {
   return is_avq_table(rel) ? meta_counts(rel).logical_end : RelationGetNumberOfBlocks(rel);

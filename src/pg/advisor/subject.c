@@ -7,7 +7,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/advisor/subject.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 
 static bool is_table(Relation rel) {
   char kind = rel->rd_rel->relkind;

@@ -21,7 +21,7 @@
 #include "pg/advisor/table_estimate.h"
 #include "pg/executor/batch_source.h"
 #include "pg/inspect/inspect.h"
-#include "pg/planner/pretence.h"
+#include "pg/planner/hypothesis.h"
 
 static Query* analyze_one(const char* sql) {
   List* statements = pg_parse_query(sql);
@@ -65,25 +65,25 @@ static TableProfile* profile_from(const TableEstimate* estimate, Relation rel) {
   return profile;
 }
 
-static List* pretend_tables(List* tables, pg_prng_state* random) {
-  List* pretended = NIL;
+static List* hypothetical_tables(List* tables, pg_prng_state* random) {
+  List* hypothetical = NIL;
   ListCell* cell;
 
   foreach (cell, tables) {
     Relation rel = table_open(lfirst_oid(cell), NoLock);
 
     if (rel->rd_tableam == GetHeapamTableAmRoutine() && !IsSystemRelation(rel)) {
-      PretendedTable* table = palloc(sizeof(PretendedTable));
+      HypotheticalTable* table = palloc(sizeof(HypotheticalTable));
 
       check_access(RelationGetRelid(rel));
       inspect_prepare(rel);
       TableEstimate estimate = table_estimate(rel, random, 1, page_sample_extent(rel));
-      *table = (PretendedTable){RelationGetRelid(rel), profile_from(&estimate, rel)};
-      pretended = lappend(pretended, table);
+      *table = (HypotheticalTable){RelationGetRelid(rel), profile_from(&estimate, rel)};
+      hypothetical = lappend(hypothetical, table);
     }
     table_close(rel, NoLock);
   }
-  return pretended;
+  return hypothetical;
 }
 
 typedef struct Outcome {
@@ -148,10 +148,10 @@ static Datum pages_read(const Outcome* outcome, Oid table) {
   return Int64GetDatum((int64)ceil(pages));
 }
 
-static Outcome plan_under(Pretence* pretence, const char* sql) {
-  PlannedStmt* plan = pretence_plan(pretence, sql);
+static Outcome plan_under(Hypothesis* hypothesis, const char* sql) {
+  PlannedStmt* plan = hypothesis_plan(hypothesis, sql);
 
-  return (Outcome){plan, pretence->scans};
+  return (Outcome){plan, hypothesis->scans};
 }
 
 /* Starting a plan as EXPLAIN does checks the privileges on its tables, columns and functions. */
@@ -174,17 +174,17 @@ typedef struct Comparison {
 
 static void compare_plans(void* context) {
   Comparison* comparison = context;
-  Pretence pretence = {.query = analyze_one(comparison->sql)};
+  Hypothesis hypothesis = {.query = analyze_one(comparison->sql)};
   ListCell* cell;
 
-  comparison->as_is = plan_under(&pretence, comparison->sql);
+  comparison->as_is = plan_under(&hypothesis, comparison->sql);
   check_privileges(comparison->as_is.plan, comparison->sql);
   foreach (cell, comparison->as_is.considered) {
     comparison->tables =
         list_append_unique_oid(comparison->tables, ((ConsideredScan*)lfirst(cell))->table);
   }
-  pretence.tables = pretend_tables(comparison->tables, &comparison->random);
-  comparison->as_avq = plan_under(&pretence, comparison->sql);
+  hypothesis.tables = hypothetical_tables(comparison->tables, &comparison->random);
+  comparison->as_avq = plan_under(&hypothesis, comparison->sql);
 }
 
 static void add_row(ReturnSetInfo* result, const Comparison* comparison, Oid table) {

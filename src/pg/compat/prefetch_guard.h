@@ -5,13 +5,12 @@
 #ifndef AVQ_PREFETCH_GUARD_H
 #define AVQ_PREFETCH_GUARD_H
 
-#include "access/tableam.h"
 #include "executor/execdesc.h"
 
 /*
  * Turns prefetching off for the query's scans of such tables, also in the copies of its plan that
  * recheck concurrently updated rows. A scan prefetches nothing before it has read its first page.
  */
-void prefetch_guard_apply(QueryDesc* query, const TableAmRoutine* method);
+void prefetch_guard_apply(QueryDesc* query, bool (*has_logical_pages)(Relation));
 
 #endif

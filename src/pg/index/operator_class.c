@@ -15,7 +15,7 @@
 #include "utils/regproc.h"
 #include "utils/syscache.h"
 
-#include "pg/index/index_handler.h"
+#include "pg/index/index_method.h"
 #include "pg/index/operator_class.h"
 #include "pg/index/tree.h"
 

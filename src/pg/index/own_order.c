@@ -11,7 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "pg/index/index_handler.h"
+#include "pg/index/index_method.h"
 #include "pg/index/index_options.h"
 #include "pg/index/operator_class.h"
 #include "pg/index/own_order.h"

@@ -67,7 +67,7 @@ uint32 item_checksum(const TreeItem* item);
 /* These say what is wrong, or give NULL. */
 const char* tree_page_problem(Page page);
 const char* tree_item_problem(Page page, int index);
-void tree_page_damaged(const TreePage* at, const char* problem) pg_attribute_noreturn();
+_Noreturn void tree_page_damaged(const TreePage* at, const char* problem);
 
 /* The page is not verified yet. */
 TreePage tree_page_lock_any(const Tree* tree, BlockNumber block, int mode);

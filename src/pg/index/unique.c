@@ -64,7 +64,7 @@ static bool key_spans_leaves(const Search* search, const Descent* first) {
          order_of_tuple_key(search->tree, &first->high.header, &search->key) == 0;
 }
 
-typedef enum Outcome { INSERTED, BLOCKED, SPANS_LEAVES, TRY_AGAIN } Outcome;
+typedef enum Outcome { INSERTED, BLOCKED, SPANS_LEAVES, MADE_ROOM } Outcome;
 
 static Outcome try_in_one_leaf(Search* search, const IndexTupleData* tuple) {
   Probe from = search->key;
@@ -80,7 +80,7 @@ static Outcome try_in_one_leaf(Search* search, const IndexTupleData* tuple) {
     tree_page_release(&leaf.at);
     return BLOCKED;
   }
-  return insert_into_leaf(&leaf.at, tuple, search->own) ? INSERTED : TRY_AGAIN;
+  return insert_into_leaf(&leaf.at, tuple, search->own) ? INSERTED : MADE_ROOM;
 }
 
 static Outcome try_across_leaves(Search* search, const IndexTupleData* tuple) {
@@ -149,7 +149,7 @@ void insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple
   search.key.tid = BEFORE_ALL_TIDS;
   InitDirtySnapshot(search.rival);
   while ((outcome = try_once(&search, tuple)) != INSERTED) {
-    if (outcome == TRY_AGAIN) continue;
+    if (outcome == MADE_ROOM) continue;
     if (!rival_is_undecided(&search)) report_duplicate(&search);
     wait_for_rival(&search);
   }

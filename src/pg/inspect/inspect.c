@@ -14,11 +14,11 @@
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 
-#include "pg/index/index_handler.h"
+#include "pg/index/index_method.h"
 #include "pg/inspect/inspect.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/table/bulk.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 
 static bool hides_rows(Oid table) {
   return check_enable_rls(table, InvalidOid, true) == RLS_ENABLED;

@@ -10,9 +10,9 @@
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/distinct_path.h"
 #include "pg/planner/hooks.h"
+#include "pg/planner/hypothesis.h"
 #include "pg/planner/index_cost.h"
 #include "pg/planner/join_path.h"
-#include "pg/planner/pretence.h"
 #include "pg/planner/scan_path.h"
 
 static get_relation_info_hook_type next_info_hook = NULL;
@@ -28,7 +28,7 @@ static void on_table_info(PlannerInfo* root, Oid table, bool is_parent, RelOptIn
 static void on_table_paths(PlannerInfo* root, RelOptInfo* rel, Index index, RangeTblEntry* entry) {
   scan_paths_add(root, rel);
   distinct_paths_add(root, rel);
-  pretence_note_scans(root, rel);
+  hypothesis_note_scans(root, rel);
   if (next_table_hook != NULL) next_table_hook(root, rel, index, entry);
 }
 

@@ -8,10 +8,10 @@
 
 #include "core/avq_query.h"
 #include "pg/executor/batch_source.h"
-#include "pg/planner/pretence.h"
+#include "pg/planner/hypothesis.h"
 #include "pg/settings.h"
 #include "pg/storage/block_cache.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 
 enum { SAMPLED_PAGES = 64, SAMPLED_BLOCKS = 3 };
 /* A profile is taken again once the file has grown or shrunk by this share. */
@@ -165,7 +165,7 @@ const TableProfile* profile_of(PlannerInfo* root, RelOptInfo* rel) {
   Relation table = table_open(entry->relid, NoLock);
   const TableProfile* profile = is_avq_table(table) && !RELATION_IS_OTHER_TEMP(table)
                                     ? current_profile(table)
-                                    : pretence_profile(root, entry->relid);
+                                    : hypothetical_profile(root, entry->relid);
   table_close(table, NoLock);
   return profile;
 }

@@ -6,7 +6,7 @@
 #include "utils/rel.h"
 
 /* Nothing can be read past a damaged map, so this is always an error. */
-void damage_in_map(Relation rel, BlockNumber physical) pg_attribute_noreturn();
+_Noreturn void damage_in_map(Relation rel, BlockNumber physical);
 
 /*
  * For a locked map page that says that something is absent. A wrong page number shows itself, but

@@ -15,7 +15,7 @@
 #include "pg/table/bulk.h"
 #include "pg/table/ddl_guard.h"
 #include "pg/table/file_swap.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 #include "pg/table/upgrade.h"
 
 static object_access_hook_type next_hook = NULL;

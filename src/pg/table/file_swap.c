@@ -15,7 +15,7 @@
 
 #include "pg/storage/meta.h"
 #include "pg/table/file_swap.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 
 /* Their empty files are the same. */
 static bool is_heap_or_avq(Oid method) {

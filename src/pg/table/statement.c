@@ -5,13 +5,11 @@
 #include "tcop/pquery.h"
 #include "tcop/utility.h"
 
+#include "pg/compat/btree_only.h"
 #include "pg/compat/prefetch_guard.h"
-#include "pg/index/btree_only.h"
-#include "pg/settings.h"
 #include "pg/table/bulk.h"
-#include "pg/table/handler.h"
 #include "pg/table/statement.h"
-#include "pg/vacuum/eager.h"
+#include "pg/table/table_method.h"
 
 static ExecutorStart_hook_type next_start = NULL;
 static ExecutorRun_hook_type next_run = NULL;
@@ -78,19 +76,18 @@ void statement_note_bitmap_scan(void) {
 
 void statement_guard_bitmap_scans(void) {
   if (running == NULL || !running->has_unguarded_scan) return;
-  prefetch_guard_apply(running->query, avq_table_method());
+  prefetch_guard_apply(running->query, is_avq_table);
   running->has_unguarded_scan = false;
 }
 
 static void on_executor_start(QueryDesc* query, int flags) {
   btree_only_reword_errors();
-  if (!(flags & EXEC_FLAG_EXPLAIN_ONLY) && !IsInParallelMode()) {
-    /* Workers cannot see our buffers. */
-    if (query->plannedstmt->parallelModeNeeded) bulk_flush_from(FirstCommandId);
-    if (settings.debug_pack_eagerly) eager_pack_tables(query->plannedstmt->rtable);
-  }
+  /* Workers cannot see our buffers. */
+  if (query->plannedstmt->parallelModeNeeded && !(flags & EXEC_FLAG_EXPLAIN_ONLY) &&
+      !IsInParallelMode())
+    bulk_flush_from(FirstCommandId);
   (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
-  if (query->planstate != NULL) prefetch_guard_apply(query, avq_table_method());
+  if (query->planstate != NULL) prefetch_guard_apply(query, is_avq_table);
 }
 
 static void on_executor_run(QueryDesc* query, ScanDirection direction, uint64 count, bool once) {

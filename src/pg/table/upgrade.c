@@ -7,7 +7,7 @@
 #include "catalog/pg_type_d.h"
 #include "utils/syscache.h"
 
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 #include "pg/table/upgrade.h"
 
 /* Every by-value type is aligned to its length, and no other built-in type of these lengths is. */

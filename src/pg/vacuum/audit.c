@@ -17,7 +17,7 @@
 
 #include "pg/compat/shared_stats.h"
 #include "pg/storage/packing_debt.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 #include "pg/vacuum/audit.h"
 
 /* A reset of one table's statistics leaves no trace, so audits also recur. */

@@ -1,15 +1,20 @@
 #include "postgres.h"
 
 #include "access/heapam.h"
+#include "access/xact.h"
 #include "access/xlog.h"
+#include "executor/executor.h"
 #include "storage/lmgr.h"
 #include "storage/procarray.h"
 #include "utils/snapmgr.h"
 
+#include "pg/settings.h"
 #include "pg/storage/logical_page.h"
-#include "pg/table/handler.h"
+#include "pg/table/table_method.h"
 #include "pg/vacuum/eager.h"
 #include "pg/vacuum/pack.h"
+
+static ExecutorStart_hook_type next_start = NULL;
 
 /* Collapsing HOT chains needs no index vacuum, and lets updated pages be packed again. */
 static void prune_pages(Relation rel) {
@@ -48,7 +53,7 @@ static void pack_if_unclaimed(Relation rel) {
   UnlockRelation(rel, ShareUpdateExclusiveLock);
 }
 
-void eager_pack_tables(List* range_table) {
+static void pack_tables(List* range_table) {
   ListCell* cell;
 
   if (RecoveryInProgress()) return;
@@ -61,4 +66,15 @@ void eager_pack_tables(List* range_table) {
     pack_if_unclaimed(rel);
     relation_close(rel, NoLock);
   }
+}
+
+static void on_executor_start(QueryDesc* query, int flags) {
+  if (settings.debug_pack_eagerly && !(flags & EXEC_FLAG_EXPLAIN_ONLY) && !IsInParallelMode())
+    pack_tables(query->plannedstmt->rtable);
+  (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
+}
+
+void eager_install_hook(void) {
+  next_start = ExecutorStart_hook;
+  ExecutorStart_hook = on_executor_start;
 }

@@ -1,9 +1,8 @@
+/* For tests: under avq.debug_pack_eagerly, packs each statement's tables as far as it can at once.
+ */
 #ifndef AVQ_EAGER_H
 #define AVQ_EAGER_H
 
-#include "nodes/pg_list.h"
-
-/* For tests: packs a statement's avq tables, as far as it can without waiting. */
-void eager_pack_tables(List* range_table);
+void eager_install_hook(void);
 
 #endif

@@ -1,21 +1,17 @@
+/* The index access method's callbacks. */
 #include "postgres.h"
 
 #include "access/amapi.h"
 #include "access/stratnum.h"
 
-#include "pg/index/btree_only.h"
+#include "pg/compat/btree_only.h"
 #include "pg/index/build.h"
 #include "pg/index/index_cleanup.h"
-#include "pg/index/index_handler.h"
 #include "pg/index/index_options.h"
 #include "pg/index/index_scan.h"
 #include "pg/index/insert.h"
 #include "pg/index/operator_class.h"
 #include "pg/planner/index_cost.h"
-
-bool is_avq_index(Relation rel) {
-  return rel->rd_indam != NULL && rel->rd_indam->amoptions == index_parse_options;
-}
 
 static bool can_return(Relation index, int column) { return true; }
 

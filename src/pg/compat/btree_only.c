@@ -3,8 +3,8 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "pg/index/btree_only.h"
-#include "pg/index/index_handler.h"
+#include "pg/compat/btree_only.h"
+#include "pg/names.h"
 
 typedef struct Refusal {
   const char* servers_message; /* internal, so never translated */

@@ -6,19 +6,19 @@
 
 #include "pg/planner/cost.h"
 #include "pg/planner/fetch_cost.h"
-#include "pg/planner/pretence.h"
+#include "pg/planner/hypothesis.h"
 
-static Pretence* current = NULL;
+static Hypothesis* current = NULL;
 static Query* current_query = NULL;
 
-PlannedStmt* pretence_plan(Pretence* pretence, const char* text) {
-  Pretence* outer = current;
+PlannedStmt* hypothesis_plan(Hypothesis* hypothesis, const char* text) {
+  Hypothesis* outer = current;
   Query* outer_query = current_query;
   PlannedStmt* volatile plan = NULL;
 
-  current_query = copyObject(pretence->query);
-  current = pretence;
-  pretence->scans = NIL;
+  current_query = copyObject(hypothesis->query);
+  current = hypothesis;
+  hypothesis->scans = NIL;
   PG_TRY();
   { plan = planner(current_query, text, CURSOR_OPT_PARALLEL_OK, NULL); }
   PG_FINALLY();
@@ -30,20 +30,20 @@ PlannedStmt* pretence_plan(Pretence* pretence, const char* text) {
   return plan;
 }
 
-static bool is_pretending(PlannerInfo* root) {
+static bool is_hypothetical(PlannerInfo* root) {
   if (current == NULL) return false;
   while (root->parent_root != NULL) root = root->parent_root;
   return root->parse == current_query;
 }
 
-const TableProfile* pretence_profile(PlannerInfo* root, Oid table) {
+const TableProfile* hypothetical_profile(PlannerInfo* root, Oid table) {
   ListCell* cell;
 
-  if (!is_pretending(root)) return NULL;
+  if (!is_hypothetical(root)) return NULL;
   foreach (cell, current->tables) {
-    const PretendedTable* pretended = lfirst(cell);
+    const HypotheticalTable* hypothetical = lfirst(cell);
 
-    if (pretended->table == table) return pretended->profile;
+    if (hypothetical->table == table) return hypothetical->profile;
   }
   return NULL;
 }
@@ -52,8 +52,8 @@ static void note_scan(ConsideredScan scan) {
   current->scans = lappend(current->scans, memcpy(palloc(sizeof(scan)), &scan, sizeof(scan)));
 }
 
-void pretence_note_scans(PlannerInfo* root, RelOptInfo* rel) {
-  if (!is_pretending(root) || rel->rtekind != RTE_RELATION) return;
+void hypothesis_note_scans(PlannerInfo* root, RelOptInfo* rel) {
+  if (!is_hypothetical(root) || rel->rtekind != RTE_RELATION) return;
 
   const RangeTblEntry* entry = planner_rt_fetch(rel->relid, root);
   if (entry->inh || !RELKIND_HAS_STORAGE(entry->relkind)) return;

@@ -5,21 +5,18 @@
 #include "catalog/pg_am.h"
 #include "catalog/storage.h"
 #include "fmgr.h"
-#include "utils/syscache.h"
 
 #include "pg/compat/analyze_weight.h"
 #include "pg/table/bulk.h"
 #include "pg/table/estimate.h"
 #include "pg/table/fetch.h"
-#include "pg/table/handler.h"
 #include "pg/table/index_build.h"
 #include "pg/table/index_delete.h"
 #include "pg/table/modify.h"
 #include "pg/table/scan.h"
+#include "pg/table/table_method.h"
 #include "pg/vacuum/rewrite.h"
 #include "pg/vacuum/vacuum.h"
-
-static const TupleTableSlotOps* slot_callbacks(Relation rel) { return &row_slot_ops; }
 
 /* Files are created and copied as a heap's are. */
 static void create_file(Relation rel, const RelFileNode* file, char persistence,
@@ -53,7 +50,7 @@ static Oid toast_method(Relation rel) { return HEAP_TABLE_AM_OID; }
 
 static const TableAmRoutine routine = {
     .type = T_TableAmRoutine,
-    .slot_callbacks = slot_callbacks,
+    .slot_callbacks = table_method_slots,
 
     .scan_begin = scan_begin,
     .scan_end = scan_end,
@@ -103,21 +100,6 @@ static const TableAmRoutine routine = {
     .relation_needs_toast_table = needs_toast_table,
     .relation_toast_am = toast_method,
 };
-
-const TableAmRoutine* avq_table_method(void) { return &routine; }
-
-bool is_avq_table(Relation rel) { return rel != NULL && rel->rd_tableam == &routine; }
-
-bool is_avq_method(Oid access_method) {
-  HeapTuple row = SearchSysCache1(AMOID, ObjectIdGetDatum(access_method));
-
-  if (!HeapTupleIsValid(row)) return false;
-
-  Form_pg_am method = (Form_pg_am)GETSTRUCT(row);
-  bool ours = method->amtype == AMTYPE_TABLE && GetTableAmRoutine(method->amhandler) == &routine;
-  ReleaseSysCache(row);
-  return ours;
-}
 
 PG_FUNCTION_INFO_V1(avq_handler);
 
