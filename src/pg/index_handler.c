@@ -5,6 +5,7 @@
 #include "access/stratnum.h"
 
 #include "pg/compat/btree_only.h"
+#include "pg/compat/index_routine.h"
 #include "pg/index/build.h"
 #include "pg/index/index_cleanup.h"
 #include "pg/index/index_options.h"
@@ -40,6 +41,7 @@ Datum avq_btree_handler(PG_FUNCTION_ARGS) {
                               .amcostestimate = index_estimate_cost,
                               .amoptions = index_parse_options,
                               .amvalidate = operator_class_validate};
+  index_routine_complete(routine);
   build_fill_in(routine);
   index_scan_fill_in(routine);
   index_cleanup_fill_in(routine);

@@ -7,6 +7,7 @@
 #include "fmgr.h"
 
 #include "pg/compat/btree_only.h"
+#include "pg/compat/minor_version.h"
 #include "pg/index/index_options.h"
 #include "pg/index/own_order.h"
 #include "pg/planner/hooks.h"
@@ -23,6 +24,7 @@ PG_MODULE_MAGIC;
 void _PG_init(void);
 
 void _PG_init(void) {
+  minor_version_check();
   settings_define();
   bulk_register_callbacks();
   eager_install_hook();

@@ -19,14 +19,13 @@
 #include "pg/vacuum/vacuum.h"
 
 /* Files are created and copied as a heap's are. */
-static void create_file(Relation rel, const RelFileNode* file, char persistence,
+static void create_file(Relation rel, const FileName* file, char persistence,
                         TransactionId* frozen_xid, MultiXactId* min_multi) {
-  GetHeapamTableAmRoutine()->relation_set_new_filenode(rel, file, persistence, frozen_xid,
-                                                       min_multi);
+  heap_create_file(rel, file, persistence, frozen_xid, min_multi);
   meta_forget(rel);
 }
 
-static void copy_file(Relation rel, const RelFileNode* file) {
+static void copy_file(Relation rel, const FileName* file) {
   GetHeapamTableAmRoutine()->relation_copy_data(rel, file);
 }
 
@@ -48,7 +47,12 @@ static bool needs_toast_table(Relation rel) {
 
 static Oid toast_method(Relation rel) { return HEAP_TABLE_AM_OID; }
 
-static const TableAmRoutine routine = {
+static const PortableCallbacks portable = {.create_file = create_file,
+                                           .analyze_next_page = analyze_scan_next_page,
+                                           .bitmap_next_page = bitmap_scan_next_page,
+                                           .bitmap_next_row = bitmap_scan_next_row};
+
+static TableAmRoutine routine = {
     .type = T_TableAmRoutine,
     .slot_callbacks = table_method_slots,
 
@@ -58,11 +62,8 @@ static const TableAmRoutine routine = {
     .scan_getnextslot = scan_next_row,
     .scan_set_tidrange = scan_set_tid_range,
     .scan_getnextslot_tidrange = scan_next_row_in_range,
-    .scan_bitmap_next_block = bitmap_scan_next_page,
-    .scan_bitmap_next_tuple = bitmap_scan_next_row,
     .scan_sample_next_block = sample_scan_next_page,
     .scan_sample_next_tuple = sample_scan_next_row,
-    .scan_analyze_next_block = analyze_scan_next_page,
     .scan_analyze_next_tuple = analyze_scan_next_row,
     .parallelscan_estimate = table_block_parallelscan_estimate,
     .parallelscan_initialize = scan_parallel_initialize,
@@ -90,7 +91,6 @@ static const TableAmRoutine routine = {
     .index_validate_scan = index_validate_scan,
     .index_delete_tuples = index_find_deletable,
 
-    .relation_set_new_filenode = create_file,
     .relation_nontransactional_truncate = empty_file,
     .relation_copy_data = copy_file,
     .relation_copy_for_cluster = rewrite_table,
@@ -103,4 +103,7 @@ static const TableAmRoutine routine = {
 
 PG_FUNCTION_INFO_V1(avq_handler);
 
-Datum avq_handler(PG_FUNCTION_ARGS) { PG_RETURN_POINTER(&routine); }
+Datum avq_handler(PG_FUNCTION_ARGS) {
+  table_routine_complete(&routine, &portable);
+  PG_RETURN_POINTER(&routine);
+}

@@ -14,6 +14,7 @@
 #include "utils/syscache.h"
 
 #include "pg/advisor/index_sql.h"
+#include "pg/compat/catalog.h"
 #include "pg/index/index_catalog.h"
 #include "pg/index/index_method.h"
 #include "pg/index/index_options.h"
@@ -144,7 +145,7 @@ char* index_sql_create(Relation index) {
 }
 
 static int target_of(Relation index, int column) {
-  return get_attstattarget(RelationGetRelid(index), (AttrNumber)(column + 1));
+  return column_statistics_target(RelationGetRelid(index), (AttrNumber)(column + 1));
 }
 
 static bool is_expression(Relation index, int column) {

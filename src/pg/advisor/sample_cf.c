@@ -15,6 +15,7 @@
 #include "pg/advisor/page_sample.h"
 #include "pg/advisor/subject.h"
 #include "pg/advisor/trial.h"
+#include "pg/compat/server.h"
 
 enum { FRACTION_ARGUMENT = 1, COLUMNS_ARGUMENT, METHOD_ARGUMENT, SEED_ARGUMENT };
 
@@ -185,7 +186,7 @@ static void add_up_dictionaries(Sample* sample) {
   bool is_null;
 
   tuplesort_performsort(sample->values);
-  while (tuplesort_getdatum(sample->values, true, &next, &is_null, NULL)) {
+  while (sort_next_datum(sample->values, &next, &is_null)) {
     const bytea* tagged = (const bytea*)DatumGetPointer(next);
     uint16 column;
 

@@ -8,6 +8,7 @@
 #include "utils/rel.h"
 
 #include "pg/compat/file_growth.h"
+#include "pg/compat/server.h"
 
 static bool is_for_lack_of_room(const ErrorData* error) {
   return error->sqlerrcode == ERRCODE_DISK_FULL || error->saved_errno == EDQUOT ||
@@ -15,7 +16,7 @@ static bool is_for_lack_of_room(const ErrorData* error) {
 }
 
 static void extend(Relation rel, ForkNumber fork, BlockNumber pages) {
-  PGAlignedBlock zeros = {0};
+  DiskPage zeros = {0};
 
   if (!smgrexists(RelationGetSmgr(rel), fork)) smgrcreate(RelationGetSmgr(rel), fork, false);
   for (BlockNumber end = smgrnblocks(RelationGetSmgr(rel), fork); end < pages; end++)
@@ -82,6 +83,10 @@ bool file_try_cover_visibility(Relation rel, uint32 page_of_bits) {
   bool covered = try_cover(rel, VISIBILITYMAP_FORKNUM, page_of_bits);
 
   /* Readers of this map do not look for its end again unless they are told to. */
+#if PG_VERSION_NUM >= 160000
+  CacheInvalidateSmgr(RelationGetSmgr(rel)->smgr_rlocator);
+#else
   CacheInvalidateSmgr(RelationGetSmgr(rel)->smgr_rnode);
+#endif
   return covered;
 }

@@ -5,6 +5,12 @@
 
 #include "pg/compat/prefetch_guard.h"
 
+#if PG_VERSION_NUM >= 180000
+
+void prefetch_guard_apply(QueryDesc* query, bool (*has_logical_pages)(Relation)) {}
+
+#else
+
 typedef struct Guard {
   bool (*applies_to)(Relation);
 } Guard;
@@ -36,3 +42,5 @@ static bool guard_node(PlanState* node, void* guard) {
 void prefetch_guard_apply(QueryDesc* query, bool (*has_logical_pages)(Relation)) {
   guard_plan(query->planstate, query->estate, &(Guard){has_logical_pages});
 }
+
+#endif

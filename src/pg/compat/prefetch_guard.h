@@ -1,6 +1,7 @@
 /*
- * A bitmap scan prefetches the page numbers of its TIDs behind the access method's back. Ours are
- * logical, so that would read the wrong pages, and fail past the end of the file.
+ * Up to version 17, a bitmap scan prefetches the page numbers of its TIDs behind the access
+ * method's back. Ours are logical, so that would read the wrong pages, and fail past the end of the
+ * file.
  */
 #ifndef AVQ_PREFETCH_GUARD_H
 #define AVQ_PREFETCH_GUARD_H

@@ -6,6 +6,7 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/tlist.h"
 
+#include "pg/compat/executor.h"
 #include "pg/executor/accumulator.h"
 #include "pg/executor/aggregate_node.h"
 #include "pg/executor/batch_node.h"

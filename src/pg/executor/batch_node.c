@@ -4,6 +4,7 @@
 #include "nodes/makefuncs.h"
 #include "utils/ruleutils.h"
 
+#include "pg/compat/executor.h"
 #include "pg/executor/batch_node.h"
 
 Node* custom_state_create(Size size, const CustomExecMethods* methods) {

@@ -2,9 +2,9 @@
 #ifndef AVQ_BATCH_NODE_H
 #define AVQ_BATCH_NODE_H
 
-#include "commands/explain.h"
 #include "nodes/extensible.h"
 
+#include "pg/compat/executor.h"
 #include "pg/executor/batch.h"
 
 typedef struct BatchNode {

@@ -7,6 +7,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/executor/batch_source.h"
 #include "pg/executor/owned.h"
 #include "pg/settings.h"
@@ -51,6 +52,7 @@ static void start(BatchSource* source, ScanDirection direction) {
   at->context = context;
   map_reader_start(&at->map, source->rel, MAP_FORWARD);
   page_rows_init(&at->page, source->rel, LOAD_PAGE_ROWS);
+  at->page.reads_ahead = true;
   at->page.single_pass = !source->has_started;
   source->has_started = true;
   if (!RelationUsesLocalBuffers(source->rel) &&
@@ -319,7 +321,7 @@ bool batch_source_next(BatchSource* source, ScanDirection direction) {
     if (!step_to_next_page(source, direction)) break;
 
     MapEntry entry = map_reader_get(&at->map, at->first_page);
-    if (entry == MAP_UNUSED && old_snapshot_threshold < 0) continue;
+    if (entry == MAP_UNUSED && !snapshots_can_be_too_old()) continue;
     if (entry_is_packed(entry) && open_stretch(source, direction)) continue;
     if (take_page(source)) return true;
   }

@@ -3,6 +3,7 @@
 #include "executor/executor.h"
 #include "miscadmin.h"
 
+#include "pg/compat/executor.h"
 #include "pg/executor/join_node.h"
 #include "pg/executor/join_step.h"
 #include "pg/executor/scan_node.h"

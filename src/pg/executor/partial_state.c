@@ -8,8 +8,7 @@
 
 #include "pg/executor/partial_state.h"
 
-/* The serialized states below are private to the server, and may change between its versions. */
-StaticAssertDecl(PG_MAJORVERSION_NUM == 15, "check the serialized aggregate states");
+/* The serialized states below are private to the server; compat/executor.h says for which. */
 
 static Numeric numeric_of(const AvqExactSum* sum) {
   if (sum->high == (int64)sum->low >> 63)

@@ -7,10 +7,11 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "pg/compat/catalog.h"
 #include "pg/executor/permission.h"
 
 void require_execute(Oid function, Oid role) {
-  AclResult verdict = pg_proc_aclcheck(function, role, ACL_EXECUTE);
+  AclResult verdict = function_execute_check(function, role);
 
   if (verdict != ACLCHECK_OK) aclcheck_error(verdict, OBJECT_FUNCTION, get_func_name(function));
   InvokeFunctionExecuteHook(function);

@@ -6,6 +6,8 @@
 #include "pgstat.h"
 #include "utils/builtins.h"
 
+#include "pg/compat/executor.h"
+#include "pg/compat/server.h"
 #include "pg/executor/batch_source.h"
 #include "pg/executor/open_scans.h"
 #include "pg/executor/scan_node.h"
@@ -118,8 +120,7 @@ static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
     release(&node->base.base.ss.ps);
     return false;
   }
-  if (pgstat_should_count_relation(rel))
-    rel->pgstat_info->t_counts.t_tuples_returned += avq_mask_count(&node->base.batch.selected);
+  count_scanned_rows(rel, avq_mask_count(&node->base.batch.selected));
   return true;
 }
 

@@ -11,6 +11,7 @@
 #include "utils/memutils.h"
 #include "utils/tuplesort.h"
 
+#include "pg/compat/index_routine.h"
 #include "pg/index/build.h"
 #include "pg/index/index_options.h"
 #include "pg/index/leaf_packer.h"
@@ -93,21 +94,6 @@ static void write_root(Build* build) {
   tree_page_release(&root);
 }
 
-/*
- * The server's sort for index tuples works for any method with a B-tree's support functions, but
- * before version 18 it insists on the name.
- */
-static Tuplesortstate* start_sort(const Build* build, bool unique, int kilobytes) {
-  Relation index = build->tree.rel;
-  Relation as_btree = memcpy(palloc(sizeof(RelationData)), index, sizeof(RelationData));
-
-  as_btree->rd_rel = memcpy(palloc(CLASS_TUPLE_SIZE), index->rd_rel, CLASS_TUPLE_SIZE);
-  as_btree->rd_rel->relam = BTREE_AM_OID;
-  return tuplesort_begin_index_btree(build->table, as_btree, unique,
-                                     index->rd_index->indnullsnotdistinct, kilobytes, NULL,
-                                     TUPLESORT_NONE);
-}
-
 static void collect_entry(Relation index, ItemPointer tid, Datum* values, bool* nulls, bool alive,
                           void* context) {
   Build* build = context;
@@ -164,8 +150,8 @@ static IndexBuildResult* build_index(Relation table, Relation index, IndexInfo* 
     elog(ERROR, "index \"%s\" has pages before it is built", RelationGetRelationName(index));
   own_order_check_rebuild(index);
   tree_open_for_writing(&build.tree, index);
-  build.live = start_sort(&build, info->ii_Unique, maintenance_work_mem - dead_memory);
-  if (info->ii_Unique) build.dead = start_sort(&build, false, dead_memory);
+  build.live = index_sort_begin(table, index, info->ii_Unique, maintenance_work_mem - dead_memory);
+  if (info->ii_Unique) build.dead = index_sort_begin(table, index, false, dead_memory);
 
   enter_phase(PHASE_SCAN);
   result->heap_tuples =

@@ -6,6 +6,7 @@
 #include "storage/indexfsm.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/server.h"
 #include "pg/index/index_cleanup.h"
 #include "pg/index/leaf_write.h"
 #include "pg/index/merge.h"
@@ -73,7 +74,7 @@ static IndexBulkDeleteResult* remove_dead(IndexVacuumInfo* info, IndexBulkDelete
     if (info->report_progress)
       pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, ++leaves_done);
     MemoryContextReset(scratch);
-    vacuum_delay_point();
+    maintenance_pause();
   }
   MemoryContextSwitchTo(caller);
   MemoryContextDelete(scratch);
@@ -85,7 +86,7 @@ static BlockNumber offer_free_pages(IndexVacuumInfo* info, BlockNumber page_coun
   BlockNumber free_count = 0;
 
   for (BlockNumber block = ROOT_PAGE + 1; block < page_count; block++) {
-    vacuum_delay_point();
+    maintenance_pause();
 
     Buffer buffer =
         ReadBufferExtended(info->index, MAIN_FORKNUM, block, RBM_NORMAL, info->strategy);

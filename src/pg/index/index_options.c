@@ -51,9 +51,12 @@ void index_define_options(void) {
 }
 
 bytea* index_parse_options(Datum options, bool validate) {
-  static const relopt_parse_elt fields[] = {
-      {"fillfactor", RELOPT_TYPE_INT, offsetof(IndexOptions, fillfactor)},
-      {NAMED_CLASSES, RELOPT_TYPE_STRING, offsetof(IndexOptions, named_classes)}};
+  static const relopt_parse_elt fields[] = {{.optname = "fillfactor",
+                                             .opttype = RELOPT_TYPE_INT,
+                                             .offset = offsetof(IndexOptions, fillfactor)},
+                                            {.optname = NAMED_CLASSES,
+                                             .opttype = RELOPT_TYPE_STRING,
+                                             .offset = offsetof(IndexOptions, named_classes)}};
 
   return build_reloptions(options, validate, option_kind, sizeof(IndexOptions), fields,
                           lengthof(fields));

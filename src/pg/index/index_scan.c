@@ -9,6 +9,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/index/dead_entries.h"
 #include "pg/index/index_scan.h"
 #include "pg/index/leaf_read.h"
@@ -136,7 +137,7 @@ static void take_slice(IndexScanDesc base, const Probe* probe, ScanDirection dir
   MemoryContext caller = switch_to_next_slice(scan);
   tree_descend(&scan->tree, probe, direction, 0, BUFFER_LOCK_SHARE, &leaf);
   PredicateLockPage(base->indexRelation, leaf.at.block, base->xs_snapshot);
-  TestForOldSnapshot(base->xs_snapshot, base->indexRelation, leaf.at.page);
+  check_snapshot_age_on_page(base->xs_snapshot, base->indexRelation, leaf.at.page);
   scan->slice = leaf_slice(&leaf.at, descent_edge(&leaf, direction), probe, direction,
                            base->xs_want_itup ? scan->tree.desc->natts : scan->tree.key_count);
   scan->leaf_position = PageGetLSN(leaf.at.page);
@@ -165,7 +166,7 @@ static bool find_footing(IndexScanDesc base, ScanDirection direction) {
 
   if (scan->stage == STAGE_START) {
     if (scan->keys.impossible) return false;
-    pgstat_count_index_scan(base->indexRelation);
+    count_index_search(base);
     scan_keys_start(&scan->keys, direction, &probe);
     take_slice(base, &probe, direction);
   } else if (scan->stage == STAGE_AT_MARK) {

@@ -73,21 +73,21 @@ bool index_insert_row(Relation index, Datum* values, bool* nulls, ItemPointer ti
   IndexTuple tuple = index_form_tuple(tree->desc, values, nulls);
   bool may_have_rivals =
       index->rd_index->indnullsnotdistinct || memchr(nulls, true, tree->key_count) == NULL;
+  bool is_unique = true;
   Probe probe;
 
-  /* The server gives deferrable constraints and ON CONFLICT to B-trees alone. */
-  if (uniqueness != UNIQUE_CHECK_NO && uniqueness != UNIQUE_CHECK_YES)
-    elog(ERROR, "avq_btree cannot defer a uniqueness check");
+  /* The server gives deferrable constraints to B-trees alone. */
+  if (uniqueness == UNIQUE_CHECK_EXISTING) elog(ERROR, "avq_btree cannot defer a uniqueness check");
   entry_check_size(index, table, IndexTupleSize(tuple));
   tuple->t_tid = *tid;
   probe_at_tuple(&probe, tree, tuple);
-  if (uniqueness == UNIQUE_CHECK_YES && may_have_rivals)
-    insert_unique(tree, table, tuple, &probe);
-  else
+  if (uniqueness == UNIQUE_CHECK_NO || !may_have_rivals)
     insert_entry(tree, tuple, &probe);
+  else
+    is_unique = insert_unique(tree, table, tuple, &probe, uniqueness == UNIQUE_CHECK_PARTIAL);
 
   Assert(no_page_is_locked() && !spanning_lock_is_held(index));
   MemoryContextSwitchTo(caller);
   MemoryContextReset(inserter->scratch);
-  return true;
+  return is_unique;
 }

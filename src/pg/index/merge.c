@@ -3,6 +3,7 @@
 #include "commands/vacuum.h"
 #include "storage/predicate.h"
 
+#include "pg/compat/server.h"
 #include "pg/index/descent.h"
 #include "pg/index/merge.h"
 #include "pg/index/tree_image.h"
@@ -96,7 +97,7 @@ static bool merge_level(const Tree* tree, int level, BlockNumber* freed) {
     left_space = merged ? left_space + space : space;
     *freed += merged;
     exists = true;
-    vacuum_delay_point();
+    maintenance_pause();
   }
   return exists;
 }

@@ -7,6 +7,7 @@
 #include "storage/indexfsm.h"
 #include "storage/lmgr.h"
 
+#include "pg/compat/wal_records.h"
 #include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
 
@@ -52,37 +53,22 @@ void tree_write(const PageChange* changes, int count) {
   GenericXLogFinish(record);
 }
 
-/* A generic record's data is a list of these, each followed by the bytes that go there. */
-typedef struct Fragment {
-  OffsetNumber offset;
-  OffsetNumber length;
-} Fragment;
-
-StaticAssertDecl(PG_MAJORVERSION_NUM == 15, "check the layout of generic WAL records");
-
-static Fragment fragment_of(Page page, const void* start, Size length) {
-  return (Fragment){(const char*)start - page, length};
+static PageFragment fragment_of(Page page, const void* start, Size length) {
+  return (PageFragment){(const char*)start - page, length};
 }
 
-/* GenericXLogFinish would compare whole pages, which takes longer than the rest of an insert. */
+/* Comparing whole pages would take longer than the rest of an insert. */
 static void log_inserted_item(const TreePage* leaf, int index) {
   Page page = leaf->page;
   PageHeader header = (PageHeader)page;
-  Fragment fragments[] = {fragment_of(page, &header->pd_lower, 2 * sizeof(LocationIndex)),
-                          fragment_of(page, PageGetItemId(page, index + 1),
-                                      (item_count(page) - index) * sizeof(ItemIdData)),
-                          fragment_of(page, page + header->pd_upper, tree_item_size(page, index)),
-                          fragment_of(page, trailer_of(page), sizeof(uint32))};
+  PageFragment fragments[] = {
+      fragment_of(page, &header->pd_lower, 2 * sizeof(LocationIndex)),
+      fragment_of(page, PageGetItemId(page, index + 1),
+                  (item_count(page) - index) * sizeof(ItemIdData)),
+      fragment_of(page, page + header->pd_upper, tree_item_size(page, index)),
+      fragment_of(page, trailer_of(page), sizeof(uint32))};
 
-  Assert(CritSectionCount > 0);
-  XLogBeginInsert();
-  XLogRegisterBuffer(0, leaf->buffer, REGBUF_STANDARD);
-  for (size_t i = 0; i < lengthof(fragments); i++) {
-    XLogRegisterBufData(0, (char*)&fragments[i], sizeof(Fragment));
-    XLogRegisterBufData(0, page + fragments[i].offset, fragments[i].length);
-  }
-  XLogRecPtr end = XLogInsert(RM_GENERIC_ID, 0);
-  PageSetLSN(page, end);
+  wal_log_fragments(leaf->buffer, fragments, lengthof(fragments));
 }
 
 void tree_write_entry(const TreePage* leaf, int index, const IndexTupleData* tuple) {

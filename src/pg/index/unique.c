@@ -13,6 +13,7 @@ typedef struct Search {
   const Tree* tree;
   Relation table;
   const Probe* own;
+  bool is_speculative;
   Probe key; /* before all of its entries */
 
   bool found_rival;
@@ -55,8 +56,9 @@ static bool rival_is_undecided(const Search* search) {
 
 /* A concurrent build also inserts entries for rows that have died since it saw them. */
 static bool is_blocked(const Search* search) {
-  return search->found_rival && (rival_is_undecided(search) ||
-                                 row_is_visible(search, search->own->tid, SnapshotSelf, NULL));
+  return search->found_rival && !search->is_speculative &&
+         (rival_is_undecided(search) ||
+          row_is_visible(search, search->own->tid, SnapshotSelf, NULL));
 }
 
 static bool key_spans_leaves(const Search* search, const Descent* first) {
@@ -138,12 +140,17 @@ static void wait_for_rival(const Search* search) {
 
   /* The rival may need either lock before it can end. */
   Assert(no_page_is_locked() && !spanning_lock_is_held(search->tree->rel));
-  XactLockTableWait(xid, search->table, &own, XLTW_InsertIndex);
+  /* A speculative row may be withdrawn long before its transaction ends. */
+  if (rival->speculativeToken != 0)
+    SpeculativeInsertionWait(xid, rival->speculativeToken);
+  else
+    XactLockTableWait(xid, search->table, &own, XLTW_InsertIndex);
 }
 
-void insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple,
-                   const Probe* probe) {
-  Search search = {.tree = tree, .table = table, .own = probe, .key = *probe};
+bool insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple,
+                   const Probe* probe, bool is_speculative) {
+  Search search = {
+      .is_speculative = is_speculative, .tree = tree, .table = table, .own = probe, .key = *probe};
   Outcome outcome;
 
   search.key.tid = BEFORE_ALL_TIDS;
@@ -154,7 +161,9 @@ void insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple
     wait_for_rival(&search);
   }
 
-  if (!dead_entries_are_many(&search.dead)) return;
-  search.key.tid = search.dead.tids[0];
-  dead_entries_remove(&search.dead, tree->rel, table, &search.key);
+  if (dead_entries_are_many(&search.dead)) {
+    search.key.tid = search.dead.tids[0];
+    dead_entries_remove(&search.dead, tree->rel, table, &search.key);
+  }
+  return !search.found_rival;
 }

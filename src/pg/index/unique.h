@@ -7,13 +7,14 @@
 
 #include "storage/lmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/index/tree_page.h"
 
 static inline bool spanning_lock_is_held(Relation index) {
   LOCKTAG tag;
 
   SET_LOCKTAG_PAGE(tag, index->rd_lockInfo.lockRelId.dbId, RelationGetRelid(index), ROOT_PAGE);
-  return LockHeldByMe(&tag, ExclusiveLock);
+  return lock_is_held(&tag, ExclusiveLock);
 }
 
 /* Its holder can count on no separator between leaves being removed. Take it before any page. */
@@ -24,8 +25,11 @@ static inline void spanning_lock(Relation index) {
 
 static inline void spanning_unlock(Relation index) { UnlockPage(index, ROOT_PAGE, ExclusiveLock); }
 
-/* Waits for undecided rivals, and raises an error if one is alive. */
-void insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple,
-                   const Probe* probe);
+/*
+ * Waits for undecided rivals, and raises an error if one is alive. A speculative insert, for ON
+ * CONFLICT, goes ahead at once instead, and returns whether it met no rival.
+ */
+bool insert_unique(const Tree* tree, Relation table, const IndexTupleData* tuple,
+                   const Probe* probe, bool is_speculative);
 
 #endif

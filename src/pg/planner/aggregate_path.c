@@ -10,6 +10,7 @@
 #include "optimizer/tlist.h"
 #include "utils/selfuncs.h"
 
+#include "pg/compat/planner.h"
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/partial_path.h"
 #include "pg/query/aggregate_kind.h"
@@ -54,7 +55,7 @@ static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* ha
     Index reference = get_pathtarget_sortgroupref(final, foreach_current_index(cell));
 
     if (reference == 0 ||
-        get_sortgroupref_clause_noerr(reference, root->parse->groupClause) == NULL)
+        get_sortgroupref_clause_noerr(reference, planner_group_keys(root)) == NULL)
       continue;
     add_column_to_pathtarget(builder.target, lfirst(cell), reference);
     builder.key_count++;
@@ -69,7 +70,9 @@ static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* ha
 
 static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExtraData* details,
                             Path* partial, double groups) {
-  List* keys = root->parse->groupClause;
+  List* keys = planner_group_keys(root);
+  /* With no row, a GROUP BY has no group, even if all its keys have been left out. */
+  AggStrategy sorted = root->parse->groupClause != NIL ? AGG_SORTED : AGG_PLAIN;
   List* having = (List*)details->havingQual;
   AggClauseCosts costs = {0};
 
@@ -82,9 +85,8 @@ static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExt
   if (!(details->flags & GROUPING_CAN_USE_SORT)) return;
   if (root->group_pathkeys != NIL)
     partial = &create_sort_path(root, grouped, partial, root->group_pathkeys, -1)->path;
-  add_path(grouped, &create_agg_path(root, grouped, partial, grouped->reltarget,
-                                     keys != NIL ? AGG_SORTED : AGG_PLAIN, AGGSPLIT_FINAL_DESERIAL,
-                                     keys, having, &costs, groups)
+  add_path(grouped, &create_agg_path(root, grouped, partial, grouped->reltarget, sorted,
+                                     AGGSPLIT_FINAL_DESERIAL, keys, having, &costs, groups)
                          ->path);
 }
 
@@ -107,7 +109,7 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
                                 partial_target(root, grouped->reltarget, details->havingQual)};
   if (request.target == NULL) return;
 
-  List* keys = get_sortgrouplist_exprs(query->groupClause, details->targetList);
+  List* keys = get_sortgrouplist_exprs(planner_group_keys(root), details->targetList);
   double groups = estimate_num_groups(root, keys, input->rows, NULL, NULL);
   request.groups = partial_path_groups(root, keys, input->rows);
 

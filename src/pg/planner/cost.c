@@ -113,7 +113,6 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
   cost.pages = cost.blocks + rel->pages * (1 - profile->packed_share) +
                cost.vector_rows * bytes_per_row(profile, list_union_int(given, tested)) / BLCKSZ;
 
-  if (!enable_seqscan) cost.startup += disable_cost;
   cost.filtering = cost.pages * page_cost + cost.blocks * settings.fetch_cost * 4 +
                    packed_rows / AVQ_VECTOR_ROWS * cpu_tuple_cost +
                    cost.vector_rows * filters.per_row +

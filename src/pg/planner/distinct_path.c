@@ -5,6 +5,7 @@
 #include "optimizer/pathnode.h"
 #include "parser/parsetree.h"
 
+#include "pg/compat/planner.h"
 #include "pg/planner/distinct_path.h"
 #include "pg/planner/lookahead.h"
 #include "pg/planner/partial_path.h"
@@ -16,7 +17,7 @@ static bool aggregates_ignore_repeats(PlannerInfo* root) {
   ListCell* cell;
 
   foreach (cell, root->agginfos) {
-    const Aggref* call = ((AggInfo*)lfirst(cell))->representative_aggref;
+    const Aggref* call = planner_aggregate_call(lfirst(cell));
     AggregateKind kind;
 
     if (call->aggdistinct == NIL &&

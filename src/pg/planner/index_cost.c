@@ -8,13 +8,14 @@
 #include "utils/selfuncs.h"
 
 #include "core/avq_index.h"
+#include "pg/compat/planner.h"
 #include "pg/planner/index_cost.h"
 #include "pg/settings.h"
 
 /* What the server charges for each level of a B-tree, in operators, and a usual fan-out. */
 enum { PAGE_VISIT_OPERATORS = 50, CHILDREN_PER_PAGE = 250 };
 
-static double descent_count(const IndexPath* path) {
+static double descent_count(PlannerInfo* root, const IndexPath* path) {
   double count = 1;
   ListCell* cell;
 
@@ -22,7 +23,8 @@ static double descent_count(const IndexPath* path) {
     const Expr* clause = lfirst_node(RestrictInfo, cell)->clause;
 
     if (IsA(clause, ScalarArrayOpExpr))
-      count *= Max(estimate_array_length(lsecond(((const ScalarArrayOpExpr*)clause)->args)), 1);
+      count *=
+          Max(planner_array_length(root, lsecond(((const ScalarArrayOpExpr*)clause)->args)), 1);
   }
   return count;
 }
@@ -40,7 +42,7 @@ void index_estimate_cost(PlannerInfo* root, IndexPath* path, double loop_count, 
   Cost per_run = levels * PAGE_VISIT_OPERATORS * cpu_operator_cost +
                  Min(index->tuples, AVQ_USUAL_RUN_ENTRIES) * per_entry;
   double entries = Max(*selectivity, (*pages - 1) / Max(index->pages, 1)) * index->tuples;
-  double runs = Min(descent_count(path), ceil(index->tuples / AVQ_USUAL_RUN_ENTRIES));
+  double runs = Min(descent_count(root, path), ceil(index->tuples / AVQ_USUAL_RUN_ENTRIES));
 
   *startup += per_run;
   *total += (Max(runs, 1) + entries / AVQ_USUAL_RUN_ENTRIES) * per_run;

@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
+#include "pg/compat/planner.h"
 #include "pg/executor/dimension.h"
 #include "pg/executor/join_node.h"
 #include "pg/executor/join_step.h"
@@ -24,7 +25,7 @@
 enum { LOOKUP_CODES = 6, PROBE_TUPLES = 4, BUILD_TUPLES = 6 };
 enum { BYTES_PER_PROBED_KEY = 128 };
 
-/* A table and the dimensions joined to it so far. The join's fdw_private keeps the cheapest. */
+/* A table and the dimensions joined to it so far. The join's note keeps the cheapest. */
 typedef struct Star {
   const char* tag;
   RelOptInfo* table;
@@ -40,13 +41,7 @@ typedef struct Star {
 
 static const char star_tag[] = "avq star";
 
-static Star* star_of(RelOptInfo* joined) {
-  Star* star = joined->reloptkind == RELOPT_JOINREL && joined->fdwroutine == NULL
-                   ? joined->fdw_private
-                   : NULL;
-
-  return star != NULL && star->tag == star_tag ? star : NULL;
-}
+static Star* star_of(RelOptInfo* joined) { return join_note_get(joined, star_tag); }
 
 static Cost total_cost_of(const Star* star) {
   return star->scan.startup + star->scan.filtering + star->building + star->probing;
@@ -81,14 +76,17 @@ static List* combined_row(const CustomPath* path) {
 static Plan* plan_join(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* target_list,
                        List* clauses, List* children) {
   CustomScan* plan = makeNode(CustomScan);
+  /* One row serves the conditions of every step and the output, so a column has one form in all. */
+  List* output = pull_var_clause((Node*)path->path.pathtarget->exprs, PVC_RECURSE_PLACEHOLDERS);
 
   plan->methods = &join_node_methods;
   plan->flags = path->flags;
   plan->scan.plan.targetlist = target_list;
-  plan->custom_scan_tlist = combined_row(path);
+  plan->custom_scan_tlist = (List*)vars_marked_as((Node*)combined_row(path), output);
   plan->custom_plans = children;
   plan->custom_private = linitial(path->custom_private);
-  plan->custom_exprs = copyObject(lsecond(path->custom_private));
+  plan->custom_exprs = (List*)vars_marked_as(lsecond(path->custom_private),
+                                             pull_var_clause((Node*)plan->custom_scan_tlist, 0));
   return &plan->scan.plan;
 }
 
@@ -107,7 +105,10 @@ static Path* path_for(PlannerInfo* root, RelOptInfo* joined, const Star* star, P
   path->path.pathtarget = target;
   path->path.parallel_aware = false;
   path->path.parallel_safe = joined->consider_parallel;
-  foreach (cell, star->dimensions) path->path.parallel_safe &= ((Path*)lfirst(cell))->parallel_safe;
+  foreach (cell, star->dimensions) {
+    path->path.parallel_safe &= ((Path*)lfirst(cell))->parallel_safe;
+    path_add_disabled_of(&path->path, lfirst(cell));
+  }
   path->path.rows = clamp_row_est(joined->rows * share);
   path->path.startup_cost += star->building;
   path->path.total_cost += star->building + (star->probing + output) * share;
@@ -282,8 +283,8 @@ void join_paths_add(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer, Re
   if (!add_dimension(root, &star, joined, &sides, type, details->restrictlist)) return;
 
   const Star* rival = star_of(joined);
-  if (joined->fdw_private == NULL || (rival != NULL && total_cost_of(&star) < total_cost_of(rival)))
-    joined->fdw_private = memcpy(palloc(sizeof(star)), &star, sizeof(star));
+  if (rival == NULL || total_cost_of(&star) < total_cost_of(rival))
+    join_note_set(joined, star_tag, memcpy(palloc(sizeof(star)), &star, sizeof(star)));
   if (!star.may_run_ahead && !is_read_to_the_end(root, joined)) return;
 
   PathTarget* target = joined->reltarget;

@@ -14,6 +14,7 @@
 #include "port/pg_bitutils.h"
 #include "utils/selfuncs.h"
 
+#include "pg/compat/planner.h"
 #include "pg/executor/aggregate_node.h"
 #include "pg/planner/join_path.h"
 #include "pg/planner/partial_path.h"
@@ -178,7 +179,7 @@ typedef struct Members {
 
 static Path* aggregate_by_server(PlannerInfo* root, RelOptInfo* rel, PathTarget* input,
                                  const PartialRequest* request) {
-  List* keys = root->parse->groupClause;
+  List* keys = planner_group_keys(root);
   AggClauseCosts costs = {0};
   Path* rows = !request->parallel             ? rel->cheapest_total_path
                : rel->partial_pathlist != NIL ? linitial(rel->partial_pathlist)
@@ -187,7 +188,8 @@ static Path* aggregate_by_server(PlannerInfo* root, RelOptInfo* rel, PathTarget*
   if (rows == NULL || rows->param_info != NULL || !grouping_is_hashable(keys)) return NULL;
   get_agg_clause_costs(root, AGGSPLIT_INITIAL_SERIAL, &costs);
   rows = &create_projection_path(root, rel, rows, input)->path;
-  return &create_agg_path(root, rel, rows, request->target, keys == NIL ? AGG_PLAIN : AGG_HASHED,
+  return &create_agg_path(root, rel, rows, request->target,
+                          root->parse->groupClause == NIL ? AGG_PLAIN : AGG_HASHED,
                           AGGSPLIT_INITIAL_SERIAL, keys, NIL, &costs,
                           Min(request->groups, rows->rows))
               ->path;

@@ -8,6 +8,7 @@
 #include "optimizer/restrictinfo.h"
 #include "parser/parsetree.h"
 
+#include "pg/compat/planner.h"
 #include "pg/executor/scan_node.h"
 #include "pg/planner/fetch_cost.h"
 #include "pg/planner/lookahead.h"
@@ -32,10 +33,18 @@ static Node* everything_read(RelOptInfo* rel, PathTarget* target) {
   return (Node*)list_make2(target->exprs, extract_actual_clauses(rel->baserestrictinfo, false));
 }
 
+/* Only a TID scan can evaluate it. */
+static bool has_current_of(RelOptInfo* rel) {
+  ListCell* cell;
+
+  foreach (cell, rel->baserestrictinfo)
+    if (IsA(lfirst_node(RestrictInfo, cell)->clause, CurrentOfExpr)) return true;
+  return false;
+}
+
 static bool scan_path_is_possible(PlannerInfo* root, RelOptInfo* rel) {
-  /* WHERE CURRENT OF has a prohibitive cost in any but a TID scan. */
   return settings.enable_scan && planner_rt_fetch(rel->relid, root)->tablesample == NULL &&
-         rel->lateral_relids == NULL && rel->baserestrictcost.startup < disable_cost &&
+         rel->lateral_relids == NULL && !has_current_of(rel) &&
          !reads_system_column(everything_read(rel, rel->reltarget), rel, 0);
 }
 
@@ -137,6 +146,7 @@ Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, c
                       .rows = clamp_row_est(rel->rows * share),
                       .startup_cost = startup,
                       .total_cost = startup + (cost->filtering + cost->output) * share};
+  if (!enable_seqscan) path_disable(&path->path);
   path->flags = CUSTOMPATH_SUPPORT_BACKWARD_SCAN | CUSTOMPATH_SUPPORT_PROJECTION;
   path->custom_private =
       list_make3(makeBoolean(needs_tids(root, rel, target)), makeBoolean(false), NIL);

@@ -5,12 +5,12 @@
 #include "catalog/pg_type_d.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/appendinfo.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/restrictinfo.h"
 #include "utils/selfuncs.h"
 
+#include "pg/compat/planner.h"
 #include "pg/planner/top_path.h"
 #include "pg/query/aggregate_kind.h"
 #include "pg/query/condition.h"
@@ -84,9 +84,7 @@ bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top) {
   SortGroupClause* first = linitial(query->sortClause);
   Node* key = get_sortgroupclause_expr(first, root->processed_tlist);
   Order order = {
-      .key = (Expr*)(IS_OTHER_REL(rel) ? adjust_appendrel_attrs_multilevel(root, key, rel->relids,
-                                                                           rel->top_parent_relids)
-                                       : key),
+      .key = (Expr*)(IS_OTHER_REL(rel) ? planner_translate_for_member(root, key, rel) : key),
       .sort_operator = first->sortop,
       .collation = exprCollation(key),
       .nulls_first = first->nulls_first,

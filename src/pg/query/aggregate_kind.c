@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
+#include "pg/compat/catalog.h"
 #include "pg/query/aggregate_kind.h"
 
 static const AggregateKind kinds[] = {
@@ -29,13 +30,10 @@ static const AggregateKind kinds[] = {
 };
 
 static Extreme extreme_by(Oid sort_operator) {
-  Oid family;
-  Oid type;
-  int16 strategy;
+  int strategy =
+      OidIsValid(sort_operator) ? sort_operator_strategy(sort_operator) : InvalidStrategy;
 
-  if (!OidIsValid(sort_operator) ||
-      !get_ordering_op_properties(sort_operator, &family, &type, &strategy))
-    return EXTREME_NONE;
+  if (strategy == InvalidStrategy) return EXTREME_NONE;
   return strategy == BTLessStrategyNumber ? EXTREME_MIN : EXTREME_MAX;
 }
 

@@ -12,6 +12,7 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
+#include "pg/compat/catalog.h"
 #include "pg/query/condition.h"
 #include "pg/query/expression.h"
 
@@ -25,9 +26,9 @@ static uint32 signs_of_strategy(int strategy) {
                                  [BTEqualStrategyNumber] = AVQ_ZERO,
                                  [BTGreaterEqualStrategyNumber] = AVQ_ZERO | AVQ_POSITIVE,
                                  [BTGreaterStrategyNumber] = AVQ_POSITIVE,
-                                 [ROWCOMPARE_NE] = AVQ_NEGATIVE | AVQ_POSITIVE};
+                                 [NOT_EQUAL_STRATEGY] = AVQ_NEGATIVE | AVQ_POSITIVE};
 
-  Assert(strategy >= BTLessStrategyNumber && strategy <= ROWCOMPARE_NE);
+  Assert(strategy >= BTLessStrategyNumber && strategy <= NOT_EQUAL_STRATEGY);
   return signs[strategy];
 }
 
@@ -45,21 +46,21 @@ static bool describe_comparison(Condition* condition, Oid operator_id, Oid colla
       op_volatile(operator_id) != PROVOLATILE_IMMUTABLE)
     return false;
 
-  foreach (cell, get_op_btree_interpretation(operator_id)) {
-    const OpBtreeInterpretation* meaning = lfirst(cell);
-    Oid type = meaning->oplefttype;
+  foreach (cell, operator_meanings(operator_id)) {
+    const OperatorMeaning* meaning = lfirst(cell);
+    Oid type = meaning->left_type;
 
     if (!compares_safely(type) || (type_is_collatable(type) && !OidIsValid(collation)) ||
-        lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf != meaning->opfamily_id)
+        lookup_type_cache(type, TYPECACHE_BTREE_OPFAMILY)->btree_opf != meaning->family)
       continue;
 
     condition->signs = signs_of_strategy(meaning->strategy);
     condition->column_type = type;
     condition->compare =
-        get_opfamily_proc(meaning->opfamily_id, type, meaning->oprighttype, BTORDER_PROC);
+        get_opfamily_proc(meaning->family, type, meaning->right_type, BTORDER_PROC);
     /* Deterministic equality is that of bytes, which a dictionary can be searched by. */
     bool is_equality =
-        meaning->strategy == BTEqualStrategyNumber || meaning->strategy == ROWCOMPARE_NE;
+        meaning->strategy == BTEqualStrategyNumber || meaning->strategy == NOT_EQUAL_STRATEGY;
     condition->collation =
         is_equality && OidIsValid(collation) && get_collation_isdeterministic(collation)
             ? C_COLLATION_OID

@@ -9,6 +9,7 @@
 #include "utils/lsyscache.h"
 #include "utils/pg_locale.h"
 
+#include "pg/compat/catalog.h"
 #include "pg/query/expression.h"
 
 static const Expr* without_relabelling(const Expr* expr) {
@@ -126,5 +127,5 @@ AvqCodeKind ordered_range_kind(Oid type) {
 }
 
 bool sorts_by_bytes(Oid type, Oid collation) {
-  return type == TEXTOID && OidIsValid(collation) && lc_collate_is_c(collation);
+  return type == TEXTOID && OidIsValid(collation) && collation_compares_bytes(collation);
 }

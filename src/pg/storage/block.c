@@ -2,10 +2,15 @@
 
 #include "miscadmin.h"
 
+#include "pg/compat/page_stream.h"
 #include "pg/core_call.h"
+#include "pg/settings.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block.h"
 #include "pg/storage/damage.h"
+
+/* Setting up a stream takes about as long as finding so many pages in the buffers. */
+enum { MIN_STREAMED_PAGES = 4 };
 
 /* The last block's memory. Freeing and allocating it in turn has the kernel zero it each time. */
 static CachedBlock* spare = NULL;
@@ -72,14 +77,12 @@ static bool accept_status(CachedBlock* block, AvqStatus status) {
   return true;
 }
 
-bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
-                     BufferAccessStrategy strategy, void* payload) {
-  Assert(body < block->head->body_count);
-  Buffer buffer = damage_tolerant_read(rel, block->head->bodies[body], strategy);
-
+/* Releases the buffer. */
+static bool take_body(const CachedBlock* block, uint32 body, Buffer buffer, void* payload) {
   if (!BufferIsValid(buffer)) return false;
 
   Page page = BufferGetPage(buffer);
+
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
   bool found = page_kind(page) == PAGE_BLOCK_BODY && page_stamp(page)->owner == block->id &&
                page_stamp(page)->position == body && page_is_intact(page);
@@ -88,22 +91,69 @@ bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
   return found;
 }
 
-static bool load_image_range(Relation rel, CachedBlock* block, Size offset, Size size,
-                             BufferAccessStrategy strategy) {
+bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
+                     BufferAccessStrategy strategy, void* payload) {
+  Assert(body < block->head->body_count);
+  return take_body(block, body, damage_tolerant_read(rel, block->head->bodies[body], strategy),
+                   payload);
+}
+
+/* The bodies that a load still lacks, in ascending order. */
+typedef struct WantedBodies {
+  int count;
+  uint16 bodies[MAX_BLOCK_BODIES];
+  BlockNumber pages[MAX_BLOCK_BODIES];
+} WantedBodies;
+
+static bool want_image_range(CachedBlock* block, Size offset, Size size, WantedBodies* wanted) {
   if (size == 0) return true;
   if (offset + size > block_image_size(block->head)) return fail(block, "it ends too soon");
 
   Size last = (offset + size - 1) / PAGE_PAYLOAD_SIZE;
-  for (Size part = Max(offset / PAGE_PAYLOAD_SIZE, 1); part <= last; part++) {
-    if (block->loaded_bodies[part - 1]) continue;
-    CHECK_FOR_INTERRUPTS();
-    if (!block_read_body(rel, block, part - 1, strategy,
-                         (char*)block->head + part * PAGE_PAYLOAD_SIZE))
-      return fail(block, "one of its pages fails its checksum");
-    block->loaded_bodies[part - 1] = true;
-    block->loaded_count++;
+  for (Size body = Max(offset / PAGE_PAYLOAD_SIZE, 1) - 1; body < last; body++) {
+    /* Spans come in order, so only their ends can share a page. */
+    Assert(wanted->count == 0 || body >= wanted->bodies[wanted->count - 1]);
+    if (block->loaded_bodies[body] ||
+        (wanted->count > 0 && wanted->bodies[wanted->count - 1] == body))
+      continue;
+    wanted->bodies[wanted->count] = (uint16)body;
+    wanted->pages[wanted->count++] = block->head->bodies[body];
   }
   return true;
+}
+
+static bool load_bodies(Relation rel, CachedBlock* block, const WantedBodies* wanted,
+                        BufferAccessStrategy strategy) {
+  /* A stream would raise the error about a page that is to be skipped. */
+  bool streams = wanted->count >= MIN_STREAMED_PAGES && !settings.skip_damaged_blocks;
+  bool found = true;
+  PageStream stream;
+
+  if (streams) page_stream_begin(&stream, rel, strategy, wanted->pages, wanted->count);
+  for (int i = 0; found && i < wanted->count; i++) {
+    uint32 body = wanted->bodies[i];
+
+    CHECK_FOR_INTERRUPTS();
+    found = take_body(
+        block, body,
+        streams ? page_stream_next(&stream) : damage_tolerant_read(rel, wanted->pages[i], strategy),
+        (char*)block->head + (body + 1) * PAGE_PAYLOAD_SIZE);
+    block->loaded_bodies[body] = found;
+    block->loaded_count += found;
+  }
+  if (streams) page_stream_end(&stream);
+  return found || fail(block, "one of its pages fails its checksum");
+}
+
+/* The spans count from `start` in the image. */
+static bool load_image_spans(Relation rel, CachedBlock* block, Size start, const AvqSpan* spans,
+                             uint32 span_count, BufferAccessStrategy strategy) {
+  WantedBodies wanted;
+
+  wanted.count = 0;
+  for (uint32 i = 0; i < span_count; i++)
+    if (!want_image_range(block, start + spans[i].offset, spans[i].size, &wanted)) return false;
+  return load_bodies(rel, block, &wanted, strategy);
 }
 
 bool block_load_directory(Relation rel, CachedBlock* block) {
@@ -111,7 +161,7 @@ bool block_load_directory(Relation rel, CachedBlock* block) {
 
   const BlockHead* head = block->head;
   Size start = block_coded_offset(head);
-  if (!load_image_range(rel, block, 0, start + head->directory_size, NULL) ||
+  if (!load_image_spans(rel, block, 0, &(AvqSpan){.size = start + head->directory_size}, 1, NULL) ||
       !accept_status(block, avq_block_open((const uint8*)head + start, head->coded_size,
                                            head->directory_size, &block->coded)))
     return false;
@@ -137,13 +187,7 @@ void block_require_columns(CachedBlock* block, TupleDesc desc) {
 
 bool block_load_spans(Relation rel, CachedBlock* block, const AvqSpan* spans, uint32 span_count,
                       BufferAccessStrategy strategy) {
-  Size start = block_coded_offset(block->head);
-
-  for (uint32 i = 0; i < span_count; i++) {
-    if (!load_image_range(rel, block, start + spans[i].offset, spans[i].size, strategy))
-      return false;
-  }
-  return true;
+  return load_image_spans(rel, block, block_coded_offset(block->head), spans, span_count, strategy);
 }
 
 bool block_load_rows(Relation rel, CachedBlock* block, uint32 first_row, uint32 row_count) {

@@ -4,6 +4,7 @@
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/server.h"
 #include "pg/settings.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_cache.h"
@@ -100,7 +101,7 @@ static CachedBlock* admit(const CacheKey* key, Buffer head) {
 
 CachedBlock* block_cache_get(Relation rel, Buffer head) {
   Page page = BufferGetPage(head);
-  CacheKey key = {page_stamp(page)->owner, rel->rd_node.relNode, BufferGetBlockNumber(head)};
+  CacheKey key = {page_stamp(page)->owner, file_number_of(rel), BufferGetBlockNumber(head)};
 
   Assert(buffer_is_locked(head));
   if (entries == NULL) create_cache();

@@ -18,7 +18,7 @@ static HeapTuple form_prefix(TupleDesc desc, int count, Datum* values, bool* nul
   if (count == desc->natts) return heap_form_tuple(desc, values, nulls);
 
   TupleDesc prefix = CreateTemplateTupleDesc(count);
-  memcpy(prefix->attrs, desc->attrs, count * sizeof(desc->attrs[0]));
+  for (int column = 1; column <= count; column++) TupleDescCopyEntry(prefix, column, desc, column);
   HeapTuple tuple = heap_form_tuple(prefix, values, nulls);
   pfree(prefix);
   return tuple;

@@ -2,6 +2,7 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
@@ -81,7 +82,7 @@ bool block_write_bodies(Relation rel, NewBlock* block, FreePages* free_pages) {
   for (uint32 body = 0; body < block->image->body_count; body++) {
     const char* payload = (const char*)block->image + (body + 1) * PAGE_PAYLOAD_SIZE;
 
-    vacuum_delay_point();
+    maintenance_pause();
     block->image->bodies[body] =
         write_page(rel, PAGE_BLOCK_BODY, block->id, body, payload, free_pages);
     if (!BlockNumberIsValid(block->image->bodies[body])) return false;
@@ -187,7 +188,7 @@ void block_free(Relation rel, BlockNumber head, FreePages* free_pages) {
 
   block_free_page(rel, head, id, free_pages);
   for (uint32 body = 0; body < fields->body_count; body++) {
-    vacuum_delay_point();
+    maintenance_pause();
     block_free_page(rel, fields->bodies[body], id, free_pages);
   }
 }

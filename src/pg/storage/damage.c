@@ -2,6 +2,7 @@
 
 #include "access/xact.h"
 
+#include "pg/compat/server.h"
 #include "pg/settings.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
@@ -58,18 +59,19 @@ void damage_in_block(Relation rel, BlockNumber head, const char* reason, bool ma
 
 /* RBM_ZERO_ON_ERROR would leave an empty page in the buffers, for an insert to overwrite. */
 static bool server_would_refuse(Relation rel, BlockNumber physical) {
-  PGAlignedBlock page;
+  DiskPage page;
 
   if (physical >= RelationGetNumberOfBlocks(rel)) return true;
 
   /* A page that was refused keeps its buffer, so finding one is not enough. */
   Buffer recent = PrefetchBuffer(rel, MAIN_FORKNUM, physical).recent_buffer;
-  if (BufferIsValid(recent) && ReadRecentBuffer(rel->rd_node, MAIN_FORKNUM, physical, recent)) {
+  if (BufferIsValid(recent) &&
+      ReadRecentBuffer(file_name_of(rel), MAIN_FORKNUM, physical, recent)) {
     ReleaseBuffer(recent);
     return false;
   }
   smgrread(RelationGetSmgr(rel), MAIN_FORKNUM, physical, page.data);
-  return !PageIsVerifiedExtended(page.data, physical, 0);
+  return !page_passes_verification(page.data, physical);
 }
 
 Buffer damage_tolerant_read(Relation rel, BlockNumber physical, BufferAccessStrategy strategy) {

@@ -1,9 +1,9 @@
 #include "postgres.h"
 
-#include "access/hio.h"
 #include "access/tableam.h"
 #include "access/xlog.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/loose_write.h"
 #include "pg/storage/meta.h"
@@ -37,8 +37,7 @@ static uint32 fill_page(Relation rel, const RowBatch* batch, uint32 next, const 
   Size reserve = RelationGetTargetPageFreeSpace(rel, HEAP_DEFAULT_FILLFACTOR);
   HeapTupleData row = row_batch_tuple(batch, next);
   Buffer no_bits = InvalidBuffer;
-  Buffer buffer =
-      RelationGetBufferForTuple(rel, row.t_len, InvalidBuffer, options, NULL, &no_bits, NULL);
+  Buffer buffer = heap_page_with_room(rel, row.t_len, options, &no_bits);
   BlockNumber physical = BufferGetBlockNumber(buffer);
   GenericXLogState* record = GenericXLogStart(rel);
   Page page = GenericXLogRegisterBuffer(record, buffer, logging_of(BufferGetPage(buffer)));

@@ -5,6 +5,7 @@
 #include "storage/smgr.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/server.h"
 #include "pg/settings.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
@@ -58,9 +59,7 @@ static void write_first_meta(Relation rel, Buffer buffer) {
   XLogRecPtr end = GenericXLogFinish(record);
 
   /* The file must not outgrow a metapage that a crash can undo, unless the file goes with it. */
-  if (RelationNeedsWAL(rel) && rel->rd_createSubid == InvalidSubTransactionId &&
-      rel->rd_firstRelfilenodeSubid == InvalidSubTransactionId)
-    XLogFlush(end);
+  if (RelationNeedsWAL(rel) && !file_is_from_this_transaction(rel)) XLogFlush(end);
 }
 
 void meta_ensure(Relation rel) {

@@ -5,6 +5,7 @@
 #include "pgstat.h"
 #include "postmaster/autovacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/block_head.h"
 #include "pg/storage/logical_page.h"
 #include "pg/storage/map.h"
@@ -63,7 +64,7 @@ static BlockNumber count_pages(Relation rel, BlockNumber* loose_pages) {
   for (BlockNumber logical = 0; logical < counts.logical_end; logical++) {
     MapEntry entry = map_reader_get(&reader, logical);
 
-    if (logical % MAP_NODE_ENTRIES == 0) vacuum_delay_point();
+    if (logical % MAP_NODE_ENTRIES == 0) maintenance_pause();
     *loose_pages += entry_is_loose(entry);
     if (!entry_is_packed(entry) || page_set_contains(&heads, entry_page(entry))) continue;
     page_set_add(&heads, entry_page(entry));
@@ -78,7 +79,7 @@ double packing_debt_of_table(Relation rel, double rows) {
   BlockNumber loose_pages = 0;
   bool is_tiny = size <= TINY_PAGES;
 
-  if (!meta_exists(rel) || (is_tiny && !IsAutoVacuumWorkerProcess())) return 0;
+  if (!meta_exists(rel) || (is_tiny && !is_autovacuum_worker())) return 0;
 
   BlockNumber packed_pages = count_pages(rel, &loose_pages);
   BlockNumber settled_pages = Max(meta_vacuum_notes(rel).settled_pages, packed_pages);

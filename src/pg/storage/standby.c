@@ -1,26 +1,20 @@
 #include "postgres.h"
 
-#include "access/nbtxlog.h"
 #include "access/xlog.h"
-#include "access/xloginsert.h"
 #include "storage/proc.h"
 #include "storage/procarray.h"
 
+#include "pg/compat/wal_records.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/standby.h"
 
-/* Of the server's records that raise a snapshot conflict, this is the one that touches no page. */
 void standbys_require_newer_than(Relation rel, TransactionId newest) {
   if (!TransactionIdIsNormal(newest) || !RelationNeedsWAL(rel) || !XLogStandbyInfoActive()) return;
 
   FullTransactionId next = ReadNextFullTransactionId();
   uint32 age = XidFromFullTransactionId(next) - newest;
-  xl_btree_reuse_page record = {.node = rel->rd_node,
-                                .latestRemovedFullXid = FullTransactionIdFromU64(next.value - age)};
 
-  XLogBeginInsert();
-  XLogRegisterData((char*)&record, SizeOfBtreeReusePage);
-  XLogInsert(RM_BTREE_ID, XLOG_BTREE_REUSE_PAGE);
+  wal_log_snapshot_conflict(rel, FullTransactionIdFromU64(next.value - age));
   crash_point("standbys-warned");
 }
 

@@ -7,6 +7,7 @@
 
 #include "storage/lmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/meta.h"
 
@@ -37,7 +38,7 @@ static inline bool table_lock_is_held(Relation rel, TableLock lock, LOCKMODE mod
 
   SET_LOCKTAG_TUPLE(tag, rel->rd_lockInfo.lockRelId.dbId, rel->rd_lockInfo.lockRelId.relId,
                     META_PAGE, lock);
-  return LockHeldByMe(&tag, mode);
+  return lock_is_held(&tag, mode);
 }
 
 #endif

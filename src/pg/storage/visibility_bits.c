@@ -5,6 +5,7 @@
 #include "commands/vacuum.h"
 
 #include "pg/compat/file_growth.h"
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/visibility_bits.h"
 
@@ -15,12 +16,12 @@ static uint8* byte_for(Page page, BlockNumber logical) {
   return (uint8*)PageGetContents(page) + logical % PAGES_PER_BITS_PAGE / PAGES_PER_BYTE;
 }
 
-static uint8 mask_for(BlockNumber logical) {
-  return VISIBILITYMAP_VALID_BITS << (logical % PAGES_PER_BYTE * BITS_PER_HEAPBLOCK);
+static uint8 mask_for(BlockNumber logical, uint8 bits) {
+  return bits << (logical % PAGES_PER_BYTE * BITS_PER_HEAPBLOCK);
 }
 
-static bool is_set(Buffer buffer, BlockNumber logical) {
-  return (*byte_for(BufferGetPage(buffer), logical) & mask_for(logical)) != 0;
+static uint8 bits_of(Buffer buffer, BlockNumber logical) {
+  return *byte_for(BufferGetPage(buffer), logical) & mask_for(logical, VISIBILITYMAP_VALID_BITS);
 }
 
 /* Generic WAL zeroes a page's hole, where the server keeps the bits, so we close the hole. */
@@ -40,10 +41,12 @@ static Page lock_and_register(GenericXLogState* record, Buffer buffer) {
 bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber logical) {
   Assert(visibilitymap_pin_ok(logical, pinned));
   LockBuffer(pinned, BUFFER_LOCK_SHARE);
-  bool set = is_set(pinned, logical);
+  bool set = bits_of(pinned, logical) != 0;
   LockBuffer(pinned, BUFFER_LOCK_UNLOCK);
 
-  if (set) *byte_for(lock_and_register(record, pinned), logical) &= ~mask_for(logical);
+  if (set)
+    *byte_for(lock_and_register(record, pinned), logical) &=
+        ~mask_for(logical, VISIBILITYMAP_VALID_BITS);
   return set;
 }
 
@@ -61,15 +64,17 @@ static BlockNumber set_some(Relation rel, BlockNumber first, Buffer* bits,
       Min(lock.following[MAP_FORWARD], PAGES_PER_BITS_PAGE - first % PAGES_PER_BITS_PAGE);
   for (uint32 i = 0; i < count; i++) {
     MapEntry entry = lock.entries[MAP_FORWARD][i];
+    uint8 wanted = mask_for(first + i, VISIBILITYMAP_ALL_VISIBLE);
 
-    if (!entry_is_packed(entry) || is_set(*bits, first + i) ||
+    if (!entry_is_packed(entry) || bits_of(*bits, first + i) == wanted ||
         !is_frozen(entry_page(entry), context))
       continue;
     if (record == NULL) {
       record = GenericXLogStart(rel);
       image = lock_and_register(record, *bits);
     }
-    *byte_for(image, first + i) |= mask_for(first + i);
+    *byte_for(image, first + i) &= ~mask_for(first + i, VISIBILITYMAP_VALID_BITS);
+    *byte_for(image, first + i) |= wanted;
   }
   if (record != NULL) {
     GenericXLogFinish(record);
@@ -90,7 +95,7 @@ void visibility_bits_set(Relation rel, bool (*is_frozen)(BlockNumber head, void*
   for (BlockNumber page = 0; page < end;) {
     if (entry_is_packed(map_reader_get(&reader, page))) {
       if (!file_try_cover_visibility(rel, page / PAGES_PER_BITS_PAGE)) break;
-      vacuum_delay_point();
+      maintenance_pause();
       page = set_some(rel, page, &bits, is_frozen, context);
     } else {
       page++;

@@ -2,6 +2,9 @@
  * The visibility map, which index-only scans consult by logical page. A page's bits are set only
  * while it is packed in a frozen block, and they change only under its map entry's lock. The heap
  * never touches them, because no loose page is ever marked all-visible.
+ *
+ * The all-frozen bit is not used, and is cleared where version 1.0 set it. Newer servers would
+ * count it against the physical pages, and take the whole table for frozen.
  */
 #ifndef AVQ_VISIBILITY_BITS_H
 #define AVQ_VISIBILITY_BITS_H

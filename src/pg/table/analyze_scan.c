@@ -7,6 +7,7 @@
 #include "commands/vacuum.h"
 #include "common/pg_prng.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/packing_debt.h"
 #include "pg/table/estimate.h"
 #include "pg/table/scan.h"
@@ -40,8 +41,7 @@ static BlockNumber share_start(const TableScan* scan, BlockNumber physical) {
   return (uint64)physical * scan->logical_end / scan->analyze->physical_pages;
 }
 
-bool analyze_scan_next_page(TableScanDesc base, BlockNumber physical,
-                            BufferAccessStrategy strategy) {
+void analyze_scan_next_page(TableScanDesc base, BlockNumber physical) {
   TableScan* scan = (TableScan*)base;
 
   if (scan->analyze == NULL) scan->analyze = start_analyze(scan);
@@ -53,7 +53,6 @@ bool analyze_scan_next_page(TableScanDesc base, BlockNumber physical,
   analyze->shares_read++;
   analyze->owes_share = true;
   scan->position = scan->rows.count = 0;
-  return true;
 }
 
 typedef enum RowFate { ROW_LIVE, ROW_DEAD, ROW_UNDECIDED } RowFate;
@@ -107,7 +106,7 @@ bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double
     *dead_rows += share_of_debt(analyze);
     if (analyze->next_page >= analyze->end_page) return false;
 
-    vacuum_delay_point();
+    maintenance_pause();
     page_rows_read_all(&scan->rows, analyze->next_page, oldest_xmin);
     *dead_rows += (double)scan->rows.dead_items * analyze->stride;
     analyze->next_page += analyze->stride;

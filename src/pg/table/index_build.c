@@ -9,6 +9,7 @@
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
+#include "pg/compat/server.h"
 #include "pg/table/index_build.h"
 #include "pg/table/scan.h"
 
@@ -156,7 +157,7 @@ static void advance(IndexedTids* tids) {
   Datum encoded;
   bool is_null;
 
-  tids->exhausted = !tuplesort_getdatum(tids->sorted, true, &encoded, &is_null, NULL);
+  tids->exhausted = !sort_next_datum(tids->sorted, &encoded, &is_null);
   if (!tids->exhausted) itemptr_decode(&tids->next, DatumGetInt64(encoded));
 }
 

@@ -4,6 +4,7 @@
 #include "access/heapam_xlog.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/table/index_delete.h"
 #include "pg/table/row_search.h"
 
@@ -61,8 +62,7 @@ static void note_removers(Relation rel, const LogicalPage* page, OffsetNumber ro
   HotChain chain = hot_chain_from(root);
   HeapTupleData version;
 
-  while (hot_chain_next(&chain, rel, page, &version))
-    HeapTupleHeaderAdvanceLatestRemovedXid(version.t_data, newest);
+  while (hot_chain_next(&chain, rel, page, &version)) heap_note_remover(version.t_data, newest);
 }
 
 /* Returns the index space that the group's newly deletable entries take. Packed rows are alive. */

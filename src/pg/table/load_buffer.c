@@ -2,11 +2,10 @@
 
 #include "access/tableam.h"
 #include "access/xact.h"
-#include "access/xloginsert.h"
-#include "catalog/pg_control.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/wal_records.h"
 #include "pg/settings.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/loose_write.h"
@@ -21,12 +20,9 @@
 static void log_own_transaction_id(void) {
   static FullTransactionId logged;
   FullTransactionId current = GetCurrentFullTransactionId();
-  char nothing = 0;
 
   if (FullTransactionIdEquals(logged, current)) return;
-  XLogBeginInsert();
-  XLogRegisterData(&nothing, sizeof(nothing));
-  XLogInsert(RM_XLOG_ID, XLOG_NOOP);
+  wal_log_transaction_id();
   logged = current;
 }
 

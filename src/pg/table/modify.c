@@ -14,7 +14,7 @@
 /* The page that last took a row of ours. It keeps its number while that row is uncommitted. */
 static struct {
   FullTransactionId inserter;
-  RelFileNode file;
+  FileName file;
   BlockNumber physical;
   BlockNumber logical;
 } last_target;
@@ -25,14 +25,14 @@ static BlockNumber number_of_target(Relation rel, BlockNumber physical, bool row
   FullTransactionId inserter = GetCurrentFullTransactionId();
 
   if (FullTransactionIdEquals(last_target.inserter, inserter) && last_target.physical == physical &&
-      RelFileNodeEquals(last_target.file, rel->rd_node))
+      file_names_equal(last_target.file, file_name_of(rel)))
     return last_target.logical;
 
   crash_point("row-placed");
   BlockNumber logical = numbering_of_heap_page(rel, physical);
   if (row_stays) {
     last_target.inserter = inserter;
-    last_target.file = rel->rd_node;
+    last_target.file = file_name_of(rel);
     last_target.physical = physical;
     last_target.logical = logical;
   }
@@ -160,15 +160,14 @@ TM_Result delete_row(Relation rel, ItemPointer tid, CommandId command, Snapshot 
 
 TM_Result update_row(Relation rel, ItemPointer tid, TupleTableSlot* slot, CommandId command,
                      Snapshot snapshot, Snapshot crosscheck, bool wait, TM_FailureData* failure,
-                     LockTupleMode* lock_mode, bool* update_indexes) {
+                     LockTupleMode* lock_mode, IndexUpdates* updates) {
   PinnedRow row = pin_row(rel, tid);
   bool should_free;
   HeapTuple tuple = tuple_to_write(rel, slot, &should_free);
-  TM_Result result =
-      heap_update(rel, &row.physical, tuple, command, crosscheck, wait, failure, lock_mode);
+  TM_Result result = heap_update_row(rel, &row.physical, tuple, command, crosscheck, wait, failure,
+                                     lock_mode, updates);
 
-  *update_indexes = result == TM_Ok && !HeapTupleIsHeapOnly(tuple);
-  if (*update_indexes) {
+  if (result == TM_Ok && !HeapTupleIsHeapOnly(tuple)) {
     adopt_new_tid(rel, slot, tuple, true);
   } else if (result == TM_Ok) {
     to_logical(rel, &row, &tuple->t_self);

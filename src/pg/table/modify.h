@@ -7,6 +7,8 @@
 
 #include "access/heapam.h"
 
+#include "pg/compat/table_routine.h"
+
 void insert_row(Relation rel, TupleTableSlot* slot, CommandId command, int options,
                 BulkInsertState bulk_state);
 void insert_rows(Relation rel, TupleTableSlot** slots, int count, CommandId command, int options,
@@ -19,7 +21,7 @@ TM_Result delete_row(Relation rel, ItemPointer tid, CommandId command, Snapshot 
                      Snapshot crosscheck, bool wait, TM_FailureData* failure, bool changing_part);
 TM_Result update_row(Relation rel, ItemPointer tid, TupleTableSlot* slot, CommandId command,
                      Snapshot snapshot, Snapshot crosscheck, bool wait, TM_FailureData* failure,
-                     LockTupleMode* lock_mode, bool* update_indexes);
+                     LockTupleMode* lock_mode, IndexUpdates* updates);
 TM_Result lock_row(Relation rel, ItemPointer tid, Snapshot snapshot, TupleTableSlot* slot,
                    CommandId command, LockTupleMode mode, LockWaitPolicy wait_policy, uint8 flags,
                    TM_FailureData* failure);

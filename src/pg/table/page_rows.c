@@ -23,7 +23,7 @@ void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part) {
   rows->context = CurrentMemoryContext;
   rows->strategy = NULL;
   rows->block_part = block_part;
-  rows->single_pass = false;
+  rows->single_pass = rows->reads_ahead = false;
   rows->hold = NULL;
   page_rows_release(rows);
 }
@@ -32,6 +32,7 @@ void page_rows_release(PageRows* rows) {
   rows->logical = InvalidBlockNumber;
   rows->count = 0;
   rows->must_let_go = false;
+  rows->ahead = (ReadAhead){0};
   block_hold_release(&rows->hold);
 }
 
@@ -173,6 +174,8 @@ static void read_page(PageRows* rows, BlockNumber logical, const Selection* sele
     } else {
       if (page.state == PAGE_LOOSE) read_loose(rows, &page, selection);
       logical_page_unlock(&page);
+      if (page.state == PAGE_LOOSE && rows->reads_ahead)
+        read_ahead_after(&rows->ahead, rows->rel, logical, rows->strategy);
       done = true;
     }
   }

@@ -8,6 +8,7 @@
 #include "access/heapam.h"
 
 #include "pg/storage/packed_page.h"
+#include "pg/storage/read_ahead.h"
 #include "pg/table/slot.h"
 
 typedef struct PickedRow {
@@ -26,6 +27,8 @@ typedef struct PageRows {
   BlockPart block_part; /* how much of a block to load on meeting it */
   bool single_pass;     /* the pages come in order, and once */
 
+  bool reads_ahead; /* the loose pages that follow are likely to be wanted */
+  ReadAhead ahead;
   BlockNumber logical;
   BlockNumber physical;
   bool packed;

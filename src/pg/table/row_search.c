@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/table/row_search.h"
 #include "pg/table/serializable.h"
@@ -90,15 +91,15 @@ bool packed_rows_lock(Relation rel, const LogicalPage* page, const PackedPage* p
 }
 
 void check_snapshot_age(Relation rel, const LogicalPage* page, Snapshot snapshot) {
-  if (old_snapshot_threshold < 0) return;
+  if (!snapshots_can_be_too_old()) return;
 
   if (BufferIsValid(page->buffer)) {
-    TestForOldSnapshot(snapshot, rel, BufferGetPage(page->buffer));
+    check_snapshot_age_on_page(snapshot, rel, BufferGetPage(page->buffer));
   } else if (meta_exists(rel)) {
     /* Giving up a logical page changes the metapage. */
     Buffer meta = meta_lock(rel, BUFFER_LOCK_SHARE);
 
-    TestForOldSnapshot(snapshot, rel, BufferGetPage(meta));
+    check_snapshot_age_on_page(snapshot, rel, BufferGetPage(meta));
     UnlockReleaseBuffer(meta);
   }
 }

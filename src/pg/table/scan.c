@@ -16,6 +16,7 @@ static void restart(TableScan* scan) {
   scan->logical_end = parallel != NULL ? parallel->phs_nblocks : meta_counts(rel).logical_end;
   scan->first_page = 0;
   scan->end_page = scan->logical_end;
+  scan->position = 0;
   page_rows_release(&scan->rows);
   if (scan->base.rs_flags & SO_TYPE_SEQSCAN) pgstat_count_heap_scan(rel);
 }
@@ -49,6 +50,7 @@ TableScanDesc scan_begin(Relation rel, Snapshot snapshot, int key_count, ScanKey
   if (flags & SO_TYPE_BITMAPSCAN) statement_note_bitmap_scan();
   page_rows_init(&scan->rows, rel, flags & SO_TYPE_SEQSCAN ? LOAD_WHOLE_BLOCK : LOAD_PAGE_ROWS);
   scan->rows.single_pass = !(flags & SO_TYPE_BITMAPSCAN);
+  scan->rows.reads_ahead = (flags & (SO_TYPE_SEQSCAN | SO_TYPE_TIDRANGESCAN)) != 0;
   restart(scan);
   if ((flags & SO_ALLOW_STRAT) && would_flood_buffers(scan))
     scan->rows.strategy = GetAccessStrategy(BAS_BULKREAD);
@@ -156,16 +158,18 @@ void scan_set_tid_range(TableScanDesc base, ItemPointer lowest, ItemPointer high
   TableScan* scan = (TableScan*)base;
   BlockNumber last = ItemPointerGetBlockNumberNoCheck(highest);
 
-  base->rs_mintid = *lowest;
-  base->rs_maxtid = *highest;
+  scan->lowest_tid = *lowest;
+  scan->highest_tid = *highest;
   scan->first_page = ItemPointerGetBlockNumberNoCheck(lowest);
   scan->end_page = last < scan->logical_end ? last + 1 : scan->logical_end;
 }
 
 bool scan_next_row_in_range(TableScanDesc base, ScanDirection direction, TupleTableSlot* slot) {
+  TableScan* scan = (TableScan*)base;
+
   while (scan_next_row(base, direction, slot)) {
-    if (ItemPointerCompare(&slot->tts_tid, &base->rs_mintid) >= 0 &&
-        ItemPointerCompare(&slot->tts_tid, &base->rs_maxtid) <= 0)
+    if (ItemPointerCompare(&slot->tts_tid, &scan->lowest_tid) >= 0 &&
+        ItemPointerCompare(&slot->tts_tid, &scan->highest_tid) <= 0)
       return true;
   }
   return false;

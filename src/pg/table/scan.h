@@ -13,6 +13,8 @@ typedef struct TableScan {
   BlockNumber logical_end; /* when the scan began; rows on later pages are too new to be seen */
   BlockNumber first_page;  /* the scan covers [first_page, end_page) */
   BlockNumber end_page;
+  ItemPointerData lowest_tid; /* of a TID range */
+  ItemPointerData highest_tid;
   ParallelBlockTableScanWorkerData worker;
   AnalyzeScan* analyze;
 
@@ -35,17 +37,16 @@ bool scan_covers_tid(TableScanDesc base, ItemPointer tid);
 Size scan_parallel_initialize(Relation rel, ParallelTableScanDesc parallel);
 
 /* bitmap_scan.c */
-bool bitmap_scan_next_page(TableScanDesc base, struct TBMIterateResult* matches);
-bool bitmap_scan_next_row(TableScanDesc base, struct TBMIterateResult* matches,
-                          TupleTableSlot* slot);
+bool bitmap_scan_next_page(TableScanDesc base, BlockNumber logical, const OffsetNumber* offsets,
+                           int count);
+bool bitmap_scan_next_row(TableScanDesc base, TupleTableSlot* slot);
 
 /* sample_scan.c */
 bool sample_scan_next_page(TableScanDesc base, struct SampleScanState* state);
 bool sample_scan_next_row(TableScanDesc base, struct SampleScanState* state, TupleTableSlot* slot);
 
 /* analyze_scan.c */
-bool analyze_scan_next_page(TableScanDesc base, BlockNumber physical,
-                            BufferAccessStrategy strategy);
+void analyze_scan_next_page(TableScanDesc base, BlockNumber physical);
 bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double* live_rows,
                            double* dead_rows, TupleTableSlot* slot);
 void analyze_scan_finish(TableScan* scan);

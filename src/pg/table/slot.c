@@ -1,8 +1,11 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/sysattr.h"
+#include "access/xact.h"
 #include "port/pg_bitutils.h"
 
+#include "pg/compat/executor.h"
 #include "pg/core_call.h"
 #include "pg/storage/block_rows.h"
 #include "pg/table/slot.h"
@@ -118,6 +121,13 @@ static Datum row_slot_getsysattr(TupleTableSlot* base, int attnum, bool* isnull)
   return heap_getsysattr(row_slot_get_heap_tuple(base), attnum, base->tts_tupleDescriptor, isnull);
 }
 
+pg_attribute_unused() static bool row_slot_is_own_row(TupleTableSlot* base) {
+  bool is_null;
+
+  return TransactionIdIsCurrentTransactionId(
+      DatumGetTransactionId(row_slot_getsysattr(base, MinTransactionIdAttributeNumber, &is_null)));
+}
+
 static void row_slot_copyslot(TupleTableSlot* base, TupleTableSlot* source) {
   RowSlot* slot = (RowSlot*)base;
   MemoryContext caller = MemoryContextSwitchTo(base->tts_mcxt);
@@ -134,27 +144,28 @@ static HeapTuple row_slot_copy_heap_tuple(TupleTableSlot* base) {
   return slot->heap.tuple != NULL ? heap_copytuple(slot->heap.tuple) : form_tuple(slot);
 }
 
-static MinimalTuple row_slot_copy_minimal_tuple(TupleTableSlot* base) {
+static MinimalTuple row_slot_copy_minimal_tuple(MINIMAL_TUPLE_PARAMETERS(base)) {
   RowSlot* slot = (RowSlot*)base;
 
-  if (slot->heap.tuple != NULL) return minimal_tuple_from_heap_tuple(slot->heap.tuple);
+  if (slot->heap.tuple != NULL)
+    return minimal_tuple_from_heap_tuple(MINIMAL_TUPLE_ARGUMENTS(slot->heap.tuple));
   slot_getallattrs(base);
-  return heap_form_minimal_tuple(base->tts_tupleDescriptor, base->tts_values, base->tts_isnull);
+  return heap_form_minimal_tuple(
+      MINIMAL_TUPLE_ARGUMENTS(base->tts_tupleDescriptor, base->tts_values, base->tts_isnull));
 }
 
-const TupleTableSlotOps row_slot_ops = {
-    .base_slot_size = sizeof(RowSlot),
-    .init = row_slot_init,
-    .release = row_slot_release,
-    .clear = row_slot_clear,
-    .getsomeattrs = row_slot_getsomeattrs,
-    .getsysattr = row_slot_getsysattr,
-    .materialize = row_slot_materialize,
-    .copyslot = row_slot_copyslot,
-    .get_heap_tuple = row_slot_get_heap_tuple,
-    .copy_heap_tuple = row_slot_copy_heap_tuple,
-    .copy_minimal_tuple = row_slot_copy_minimal_tuple,
-};
+const TupleTableSlotOps row_slot_ops = {.base_slot_size = sizeof(RowSlot),
+                                        .init = row_slot_init,
+                                        .release = row_slot_release,
+                                        .clear = row_slot_clear,
+                                        .getsomeattrs = row_slot_getsomeattrs,
+                                        .getsysattr = row_slot_getsysattr,
+                                        .materialize = row_slot_materialize,
+                                        .copyslot = row_slot_copyslot,
+                                        .get_heap_tuple = row_slot_get_heap_tuple,
+                                        .copy_heap_tuple = row_slot_copy_heap_tuple,
+                                        .copy_minimal_tuple = row_slot_copy_minimal_tuple,
+                                        SLOT_OPS_OWN_ROW_TEST(row_slot_is_own_row)};
 
 /* Version 1.0 thawed rows with both of these hints, which some servers take for a value's flag. */
 static void mend_hints(HeapTupleHeader copy) {

@@ -6,6 +6,7 @@
 #include "tcop/utility.h"
 
 #include "pg/compat/btree_only.h"
+#include "pg/compat/executor.h"
 #include "pg/compat/prefetch_guard.h"
 #include "pg/table/bulk.h"
 #include "pg/table/statement.h"
@@ -69,9 +70,15 @@ bool statement_is_plain_insert(void) {
          is_plain_insert(linitial_node(PlannedStmt, ActivePortal->stmts));
 }
 
+static bool may_recheck_rows(const PlannedStmt* statement) {
+  return statement->commandType != CMD_SELECT || statement->rowMarks != NIL ||
+         statement->hasModifyingCTE;
+}
+
 /* Rechecking a concurrently updated row starts a copy of the plan, which no hook sees. */
 void statement_note_bitmap_scan(void) {
-  if (running != NULL) running->has_unguarded_scan = true;
+  if (running != NULL && may_recheck_rows(running->query->plannedstmt))
+    running->has_unguarded_scan = true;
 }
 
 void statement_guard_bitmap_scans(void) {
@@ -90,14 +97,14 @@ static void on_executor_start(QueryDesc* query, int flags) {
   if (query->planstate != NULL) prefetch_guard_apply(query, is_avq_table);
 }
 
-static void on_executor_run(QueryDesc* query, ScanDirection direction, uint64 count, bool once) {
+static void on_executor_run(EXECUTOR_RUN_PARAMETERS) {
   Running* outer = running;
   Running own = {.query = query, .is_plain_insert = is_plain_insert(query->plannedstmt)};
 
   running = &own;
   PG_TRY();
   {
-    (next_run != NULL ? next_run : standard_ExecutorRun)(query, direction, count, once);
+    (next_run != NULL ? next_run : standard_ExecutorRun)(EXECUTOR_RUN_ARGUMENTS);
     /* A cursor's next fetch may be the first to use the scan. */
     statement_guard_bitmap_scans();
   }

@@ -8,6 +8,7 @@
 #include "storage/procarray.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/heap_prune.h"
 #include "pg/settings.h"
 #include "pg/storage/logical_page.h"
 #include "pg/table/table_method.h"
@@ -32,10 +33,7 @@ static void prune_pages(Relation rel) {
     }
     LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
     if (ConditionalLockBufferForCleanup(page.buffer)) {
-      int newly_dead;
-
-      heap_page_prune(rel, page.buffer, InvalidTransactionId, GlobalVisTestFor(rel),
-                      InvalidTransactionId, 0, &newly_dead, NULL);
+      heap_prune_page(rel, page.buffer);
       LockBuffer(page.buffer, BUFFER_LOCK_UNLOCK);
     }
     logical_page_unpin(&page);

@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "commands/vacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
@@ -47,7 +48,7 @@ double freeze_loaded_blocks(Survey* survey, TransactionId oldest_xmin) {
     SurveyedBlock* block = lfirst(cell);
 
     if (block->frozen || !block->sound) continue;
-    vacuum_delay_point();
+    maintenance_pause();
 
     Buffer buffer = ReadBuffer(survey->rel, block->head);
     LockBuffer(buffer, BUFFER_LOCK_SHARE);

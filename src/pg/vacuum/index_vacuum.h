@@ -4,6 +4,8 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/compat/dead_items.h"
+
 typedef struct IndexVacuum {
   Relation table;
   BufferAccessStrategy strategy;
@@ -11,16 +13,14 @@ typedef struct IndexVacuum {
   int index_count;
   Relation* indexes;
   IndexBulkDeleteResult** results;
-  ParallelVacuumState* parallel;
-  VacDeadItems* dead;
+  DeadItems dead;
   int rounds;
 } IndexVacuum;
 
 void index_vacuum_start(IndexVacuum* vacuum, Relation table, const VacuumParams* params,
                         BufferAccessStrategy strategy);
 /* Pages come in ascending order. Hold no page lock: this starts a round when memory is full. */
-void index_vacuum_add(IndexVacuum* vacuum, BlockNumber logical, const OffsetNumber* offsets,
-                      int count);
+void index_vacuum_add(IndexVacuum* vacuum, BlockNumber logical, OffsetNumber* offsets, int count);
 /* Runs the last round, and lets each index tidy up. */
 void index_vacuum_finish(IndexVacuum* vacuum, double table_rows);
 

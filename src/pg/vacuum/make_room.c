@@ -2,6 +2,7 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/map.h"
@@ -34,7 +35,7 @@ static void find_settled_pages(Survey* survey, TransactionId oldest_xmin, PageSe
   map_reader_start(&reader, survey->rel, MAP_FORWARD);
   for (BlockNumber logical = 0; logical < end; logical++) {
     if (!entry_is_loose(map_reader_get(&reader, logical))) continue;
-    vacuum_delay_point();
+    maintenance_pause();
     if (examine_and_release(survey, logical, oldest_xmin) == PACK_NOW)
       page_set_add(settled, logical);
   }
@@ -65,7 +66,7 @@ static uint32 return_pages(Survey* survey, CachedBlock* block, const PageSet* se
 
     for (BlockNumber page = page_set_next(settled, first); page < end;
          page = page_set_next(settled, page + 1)) {
-      vacuum_delay_point();
+      maintenance_pause();
       returned += return_page(survey, hold, page, &batch);
     }
   }

@@ -2,6 +2,7 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/block_write.h"
@@ -134,7 +135,7 @@ static uint32 flip_pages(Packer* packer, uint32 first, BlockNumber head) {
     const PageSource* source = &packer->sources[index];
     uint32 count = run_length(packer, index);
 
-    vacuum_delay_point();
+    maintenance_pause();
     if (entry_is_packed(source->entry)) {
       flipped += flip_recoded_run(packer, index, count, head);
     } else if (loose_page_flip(packer->rel, &packer->batch, index, source->first_row, head,
@@ -233,7 +234,7 @@ bool pack_table(Relation rel, Survey* survey, const PackOptions* options, PackRe
 
     if (entry == MAP_UNUSED || (entry_is_packed(entry) && block_to_recode(&packer, entry) == NULL))
       continue;
-    vacuum_delay_point();
+    maintenance_pause();
     if (entry_is_packed(entry))
       gather_packed(&packer, logical);
     else

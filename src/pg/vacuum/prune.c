@@ -1,32 +1,24 @@
 #include "postgres.h"
 
 #include "access/heapam.h"
-#include "access/heapam_xlog.h"
 #include "commands/progress.h"
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "utils/snapmgr.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/logical_page.h"
+#include "pg/storage/read_ahead.h"
 #include "pg/vacuum/prune.h"
 
 enum { PAGES_BETWEEN_WRAPAROUND_CHECKS = 512 * 1024 };
 
-/* What one look at a page found. It counts only once the look is known to be the last. */
-typedef struct PageFindings {
-  int live_rows;
-  int unremovable_rows;
-  bool busy;
-  bool needs_cleanup_lock;
-  TransactionId oldest_xid;
-  MultiXactId oldest_multi;
-  int dead_count;
-  OffsetNumber dead[MaxHeapTuplesPerPage];
-  int freeze_count;
-  xl_heap_freeze_tuple freezes[MaxHeapTuplesPerPage];
-} PageFindings;
+typedef struct DeadOffsets {
+  int count;
+  OffsetNumber offsets[MaxHeapTuplesPerPage];
+} DeadOffsets;
 
 static bool is_recent(const PrunePass* pass, TransactionId xid) {
   return TransactionIdIsNormal(xid) && TransactionIdFollowsOrEquals(xid, pass->last_vacuum_xid);
@@ -38,113 +30,73 @@ static bool shows_activity(const PrunePass* pass, HeapTupleHeader row) {
   return is_recent(pass, HeapTupleHeaderGetRawXmax(row));
 }
 
-static void plan_freeze(const PrunePass* pass, HeapTupleHeader row, OffsetNumber offset,
-                        PageFindings* found) {
-  xl_heap_freeze_tuple* freeze = &found->freezes[found->freeze_count];
-  bool wholly_frozen;
-
-  if (heap_prepare_freeze_tuple(row, pass->rel->rd_rel->relfrozenxid, pass->rel->rd_rel->relminmxid,
-                                pass->freeze_limit, pass->multi_limit, freeze, &wholly_frozen,
-                                &found->oldest_xid, &found->oldest_multi)) {
-    freeze->offset = offset;
-    found->freeze_count++;
-  }
-}
-
-/* Returns false if the page has just been pruned, and yet has a dead row: one aborted since. */
-static bool examine_page(const PrunePass* pass, const LogicalPage* page, bool pruned,
-                         PageFindings* found) {
+/* NULL unless the item has a row. */
+static HeapTupleHeader row_at(const LogicalPage* page, OffsetNumber offset) {
   Page contents = BufferGetPage(page->buffer);
+  ItemId item = PageGetItemId(contents, offset);
 
-  memset(found, 0, offsetof(PageFindings, dead));
-  found->freeze_count = 0;
-  found->oldest_xid = pass->oldest_xid_left;
-  found->oldest_multi = pass->oldest_multi_left;
+  return ItemIdIsNormal(item) ? (HeapTupleHeader)PageGetItem(contents, item) : NULL;
+}
 
-  OffsetNumber last = PageGetMaxOffsetNumber(contents);
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= last; offset++) {
-    ItemId item = PageGetItemId(contents, offset);
+static OffsetNumber last_item(const LogicalPage* page) {
+  return PageGetMaxOffsetNumber(BufferGetPage(page->buffer));
+}
 
-    if (ItemIdIsDead(item)) found->dead[found->dead_count++] = offset;
-    if (!ItemIdIsNormal(item)) continue;
+/* Asked before the page is frozen, which wipes out the signs. */
+static bool is_busy(const PrunePass* pass, const LogicalPage* page) {
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= last_item(page); offset++)
+    if (row_at(page, offset) != NULL && shows_activity(pass, row_at(page, offset))) return true;
+  return false;
+}
 
-    HeapTupleData tuple = heap_page_tuple(pass->rel, contents, page->physical, offset);
-    HTSV_Result verdict = HeapTupleSatisfiesVacuum(&tuple, pass->oldest_xmin, page->buffer);
+/* Notes the ids that the page keeps, unless it has to be frozen after all. */
+static bool may_stay_unfrozen(PrunePass* pass, const LogicalPage* page) {
+  OldestIds left = pass->left;
+  bool is_due = false;
 
-    if (verdict == HEAPTUPLE_DEAD && pruned) return false;
-    found->live_rows += verdict == HEAPTUPLE_LIVE || verdict == HEAPTUPLE_DELETE_IN_PROGRESS;
-    found->unremovable_rows += verdict == HEAPTUPLE_DEAD || verdict == HEAPTUPLE_RECENTLY_DEAD;
-    found->busy |= shows_activity(pass, tuple.t_data);
-    if (pruned) {
-      plan_freeze(pass, tuple.t_data, offset, found);
-    } else {
-      found->needs_cleanup_lock |=
-          heap_tuple_would_freeze(tuple.t_data, pass->freeze_limit, pass->multi_limit,
-                                  &found->oldest_xid, &found->oldest_multi);
-    }
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= last_item(page); offset++) {
+    if (row_at(page, offset) != NULL)
+      is_due |= heap_row_is_due_to_freeze(row_at(page, offset), &pass->limits, &left);
   }
+  if (is_due && pass->limits.aggressive) return false;
+  pass->left = left;
   return true;
-}
-
-static void apply_freezes(const PrunePass* pass, Buffer buffer, PageFindings* found) {
-  Page page = BufferGetPage(buffer);
-
-  Assert(buffer_is_locked_exclusively(buffer));
-  START_CRIT_SECTION();
-  MarkBufferDirty(buffer);
-  for (int i = 0; i < found->freeze_count; i++) {
-    ItemId item = PageGetItemId(page, found->freezes[i].offset);
-
-    heap_execute_freeze_tuple((HeapTupleHeader)PageGetItem(page, item), &found->freezes[i]);
-  }
-  if (RelationNeedsWAL(pass->rel)) {
-    XLogRecPtr end =
-        log_heap_freeze(pass->rel, buffer, pass->freeze_limit, found->freezes, found->freeze_count);
-
-    PageSetLSN(page, end);
-  }
-  END_CRIT_SECTION();
-}
-
-static void prune_and_freeze(PrunePass* pass, const LogicalPage* page, PageFindings* found) {
-  int removed = 0;
-
-  Assert(IsBufferCleanupOK(page->buffer));
-  do {
-    int newly_dead;
-
-    removed +=
-        heap_page_prune(pass->rel, page->buffer, pass->oldest_xmin, GlobalVisTestFor(pass->rel),
-                        InvalidTransactionId, 0, &newly_dead, NULL);
-  } while (!examine_page(pass, page, true, found));
-
-  if (found->freeze_count > 0) apply_freezes(pass, page->buffer, found);
-  pass->removed_rows += removed;
 }
 
 /* Comes with a share lock, and leaves with some lock. Waits for pins only to freeze. */
-static void process_page(PrunePass* pass, const LogicalPage* page, PageFindings* found) {
+static void clean_page(PrunePass* pass, const LogicalPage* page) {
   LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
   if (!ConditionalLockBufferForCleanup(page->buffer)) {
     LockBuffer(page->buffer, BUFFER_LOCK_SHARE);
-    examine_page(pass, page, false, found);
-    if (!pass->aggressive || !found->needs_cleanup_lock) return;
+    if (may_stay_unfrozen(pass, page)) return;
     LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
     LockBufferForCleanup(page->buffer);
   }
-  prune_and_freeze(pass, page, found);
+  pass->removed_rows +=
+      heap_prune_and_freeze_page(pass->rel, page->buffer, &pass->limits, &pass->left);
 }
 
-bool wraparound_is_near(Relation rel) {
-  if (!vacuum_xid_failsafe_check(rel->rd_rel->relfrozenxid, rel->rd_rel->relminmxid)) return false;
-  VacuumCostActive = false;
-  VacuumCostBalance = 0;
-  return true;
+static void count_rows(PrunePass* pass, const LogicalPage* page, DeadOffsets* dead) {
+  Page contents = BufferGetPage(page->buffer);
+
+  Assert(buffer_is_locked(page->buffer) && !PageIsAllVisible(contents));
+  dead->count = 0;
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= last_item(page); offset++) {
+    if (ItemIdIsDead(PageGetItemId(contents, offset))) dead->offsets[dead->count++] = offset;
+    if (row_at(page, offset) == NULL) continue;
+
+    HeapTupleData tuple = heap_page_tuple(pass->rel, contents, page->physical, offset);
+    HTSV_Result verdict = HeapTupleSatisfiesVacuum(&tuple, pass->limits.oldest_xmin, page->buffer);
+
+    pass->live_rows += verdict == HEAPTUPLE_LIVE || verdict == HEAPTUPLE_DELETE_IN_PROGRESS;
+    pass->unremovable_rows += verdict == HEAPTUPLE_DEAD || verdict == HEAPTUPLE_RECENTLY_DEAD;
+  }
 }
 
 void prune_loose_pages(PrunePass* pass, IndexVacuum* indexes) {
   BlockNumber end = meta_counts(pass->rel).logical_end;
-  PageFindings found;
+  ReadAhead ahead = {0};
+  DeadOffsets dead;
   MapReader reader;
 
   page_set_init(&pass->busy_pages);
@@ -152,23 +104,23 @@ void prune_loose_pages(PrunePass* pass, IndexVacuum* indexes) {
   map_reader_start(&reader, pass->rel, MAP_FORWARD);
 
   for (BlockNumber logical = 0; logical < end; logical++) {
-    if (logical % PAGES_BETWEEN_WRAPAROUND_CHECKS == 0 && wraparound_is_near(pass->rel))
+    if (logical % PAGES_BETWEEN_WRAPAROUND_CHECKS == 0 &&
+        freeze_limits_trip_failsafe(pass->rel, &pass->limits))
       indexes->enabled = false;
     if (!entry_is_loose(map_reader_get(&reader, logical))) continue;
     pgstat_progress_update_param(PROGRESS_VACUUM_HEAP_BLKS_SCANNED, logical);
-    vacuum_delay_point();
+    maintenance_pause();
 
     LogicalPage page = logical_page_lock(pass->rel, logical, pass->strategy);
     if (page.state != PAGE_LOOSE) damage_in_map(pass->rel, page.physical);
-    process_page(pass, &page, &found);
+    bool busy = is_busy(pass, &page);
+    clean_page(pass, &page);
+    count_rows(pass, &page, &dead);
     logical_page_unlock(&page);
 
-    pass->live_rows += found.live_rows;
-    pass->unremovable_rows += found.unremovable_rows;
-    pass->oldest_xid_left = found.oldest_xid;
-    pass->oldest_multi_left = found.oldest_multi;
-    if (found.busy || found.dead_count > 0) page_set_add(&pass->busy_pages, logical);
-    index_vacuum_add(indexes, logical, found.dead, found.dead_count);
+    read_ahead_after(&ahead, pass->rel, logical, pass->strategy);
+    if (busy || dead.count > 0) page_set_add(&pass->busy_pages, logical);
+    if (dead.count > 0) index_vacuum_add(indexes, logical, dead.offsets, dead.count);
   }
   pgstat_progress_update_param(PROGRESS_VACUUM_HEAP_BLKS_SCANNED, end);
 }

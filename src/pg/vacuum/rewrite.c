@@ -7,6 +7,7 @@
 #include "utils/snapmgr.h"
 #include "utils/tuplesort.h"
 
+#include "pg/compat/server.h"
 #include "pg/settings.h"
 #include "pg/vacuum/pack.h"
 #include "pg/vacuum/rewrite.h"
@@ -118,7 +119,7 @@ static void copy_by_sorting(Rewrite* rewrite, Relation index) {
 
 static void copy_by_index_scan(Rewrite* rewrite, Relation index) {
   Relation table = rewrite->target.old_table;
-  IndexScanDesc scan = index_beginscan(table, index, SnapshotAny, 0, 0);
+  IndexScanDesc scan = index_scan_without_keys(table, index, SnapshotAny);
   TupleTableSlot* slot = table_slot_create(table, NULL);
 
   pgstat_progress_update_param(PROGRESS_CLUSTER_PHASE, PROGRESS_CLUSTER_PHASE_INDEX_SCAN_HEAP);

@@ -8,6 +8,7 @@
 #include "utils/snapmgr.h"
 #include "utils/wait_event.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/block_cache.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/crash_point.h"
@@ -82,7 +83,7 @@ static bool vacate_page(Survey* survey, BlockNumber physical) {
 static BlockNumber compact(Survey* survey, BlockNumber end) {
   for (;;) {
     while (free_pages_contains(survey->free_pages, end - 1)) end--;
-    vacuum_delay_point();
+    maintenance_pause();
     /* If others took the holes first, a block may have landed on its own pages again. */
     if (!vacate_page(survey, end - 1) || !free_pages_contains(survey->free_pages, end - 1))
       return end;
@@ -145,7 +146,7 @@ static uint32 least_gain(Relation rel, ShrinkPolicy policy) {
 
 uint32 shrink_possible_gain(const Survey* survey, ShrinkPolicy policy) {
   /* As for a heap: a snapshot that is too old learns so only from pages that still exist. */
-  if (policy == SHRINK_NEVER || old_snapshot_threshold >= 0) return 0;
+  if (policy == SHRINK_NEVER || snapshots_can_be_too_old()) return 0;
 
   BlockNumber size = RelationGetNumberOfBlocks(survey->rel);
   uint32 gain = free_pages_count_below(survey->free_pages, size, size);

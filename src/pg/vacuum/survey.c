@@ -2,6 +2,7 @@
 
 #include "commands/vacuum.h"
 
+#include "pg/compat/server.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/numbering.h"
@@ -89,7 +90,7 @@ static void read_map(Survey* survey, PageSet* in_use) {
   for (BlockNumber logical = 0; logical < end; logical++) {
     MapEntry entry = map_reader_get(&reader, logical);
 
-    if (logical % MAP_NODE_ENTRIES == 0) vacuum_delay_point();
+    if (logical % MAP_NODE_ENTRIES == 0) maintenance_pause();
     if (entry == MAP_UNUSED) continue;
     page_set_add(in_use, entry_page(entry));
     if (entry_is_packed(entry))
@@ -144,14 +145,14 @@ Survey* survey_table(Relation rel, BufferAccessStrategy strategy) {
   page_set_init(&in_use);
   read_map(survey, &in_use);
   foreach (cell, survey->blocks) {
-    vacuum_delay_point();
+    maintenance_pause();
     read_head(survey, lfirst(cell), &in_use);
   }
 
   BlockNumber end = RelationGetNumberOfBlocks(rel);
   for (BlockNumber physical = META_PAGE + 1; physical < end; physical++) {
     if (page_set_contains(&in_use, physical)) continue;
-    vacuum_delay_point();
+    maintenance_pause();
     sweep_page(survey, physical, first_new_id);
   }
   pfree(in_use.words);

@@ -9,6 +9,8 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
+#include "pg/compat/server.h"
+#include "pg/compat/vacuum_report.h"
 #include "pg/storage/numbering.h"
 #include "pg/storage/packing_debt.h"
 #include "pg/storage/visibility_bits.h"
@@ -37,17 +39,12 @@ typedef struct Vacuum {
 } Vacuum;
 
 static void choose_limits(Vacuum* vacuum) {
-  const VacuumParams* params = vacuum->params;
-  PrunePass* prune = &vacuum->prune;
+  FreezeLimits limits = freeze_limits_for(vacuum->rel, vacuum->params);
 
-  prune->rel = vacuum->rel;
-  prune->strategy = vacuum->strategy;
-  prune->aggressive = vacuum_set_xid_limits(
-      vacuum->rel, params->freeze_min_age, params->freeze_table_age,
-      params->multixact_freeze_min_age, params->multixact_freeze_table_age, &prune->oldest_xmin,
-      &prune->oldest_multi_left, &prune->freeze_limit, &prune->multi_limit);
-  prune->aggressive |= (params->options & VACOPT_DISABLE_PAGE_SKIPPING) != 0;
-  prune->oldest_xid_left = prune->oldest_xmin;
+  vacuum->prune = (PrunePass){.rel = vacuum->rel,
+                              .strategy = vacuum->strategy,
+                              .limits = limits,
+                              .left = {limits.oldest_xmin, limits.oldest_multi}};
 }
 
 static bool is_frozen_block(BlockNumber head, void* survey) {
@@ -69,14 +66,11 @@ static void update_catalog(const Vacuum* vacuum) {
   Relation rel = vacuum->rel;
   const PrunePass* prune = &vacuum->prune;
   BlockNumber all_visible;
-  bool xid_advanced;
-  bool multi_advanced;
 
   visibilitymap_count(rel, &all_visible, NULL);
   meta_record_row_count(rel, prune->live_rows);
-  vac_update_relstats(rel, RelationGetNumberOfBlocks(rel), prune->live_rows, all_visible,
-                      RelationGetIndexList(rel) != NIL, prune->oldest_xid_left,
-                      prune->oldest_multi_left, &xid_advanced, &multi_advanced, false);
+  vacuum_update_catalog(rel, RelationGetNumberOfBlocks(rel), prune->live_rows, all_visible,
+                        RelationGetIndexList(rel) != NIL, prune->left.xid, prune->left.multi);
 }
 
 /* Blocks come first: a page that is thawed behind the pass over loose pages is then frozen. */
@@ -86,21 +80,20 @@ static Survey* clean(Vacuum* vacuum) {
   Survey* survey = survey_table(rel, vacuum->strategy);
 
   prune->last_vacuum_xid = meta_exchange_last_vacuum(rel, ReadNextTransactionId());
-  prune->removed_rows = freeze_loaded_blocks(survey, prune->oldest_xmin);
+  prune->removed_rows = freeze_loaded_blocks(survey, prune->limits.oldest_xmin);
   prune->live_rows = survey_count_rows(survey);
   index_vacuum_start(&vacuum->indexes, rel, vacuum->params, vacuum->strategy);
   prune_loose_pages(prune, &vacuum->indexes);
   index_vacuum_finish(&vacuum->indexes, prune->live_rows + prune->unremovable_rows);
-  if (survey->saw_damage) prune->oldest_xid_left = InvalidTransactionId;
+  if (survey->saw_damage) prune->left.xid = InvalidTransactionId;
   return survey;
 }
 
 /* Autovacuum leaves busy pages loose if they lie below `keep_below`. */
 static void pack(Vacuum* vacuum, Survey* survey, BlockNumber keep_below) {
-  PackOptions options = {
-      .oldest_xmin = vacuum->prune.oldest_xmin,
-      .keep_loose = IsAutoVacuumWorkerProcess() ? &vacuum->prune.busy_pages : NULL,
-      .keep_below = keep_below};
+  PackOptions options = {.oldest_xmin = vacuum->prune.limits.oldest_xmin,
+                         .keep_loose = is_autovacuum_worker() ? &vacuum->prune.busy_pages : NULL,
+                         .keep_below = keep_below};
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
   if (pack_table(vacuum->rel, survey, &options, &vacuum->packing)) return;
@@ -134,7 +127,7 @@ static Survey* shrink_past_busy_pages(Vacuum* vacuum, Survey* survey) {
   uint32 gain = shrink_possible_gain(
       survey, shrink_policy(vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED));
 
-  if (!IsAutoVacuumWorkerProcess() || survey->loose_pages == 0 || survey->spared_standbys ||
+  if (!is_autovacuum_worker() || survey->loose_pages == 0 || survey->spared_standbys ||
       gain < Max(size / BLOCKED_SHARE, MIN_BLOCKED_PAGES))
     return survey;
   pack(vacuum, survey, size - gain);
@@ -151,12 +144,11 @@ static bool comes_back_for_more(const Vacuum* vacuum) {
 
 /* Whatever is left that autovacuum could give back, under the table's own options, stays owed. */
 static void note_settled_size(const Vacuum* vacuum, const Survey* survey) {
-  const StdRdOptions* options = (const StdRdOptions*)vacuum->rel->rd_options;
   VacuumNotes notes = meta_vacuum_notes(vacuum->rel);
 
   notes.settled_pages = RelationGetNumberOfBlocks(vacuum->rel);
   if (comes_back_for_more(vacuum) && !survey->saw_damage) {
-    bool may_truncate = options == NULL || options->vacuum_truncate;
+    bool may_truncate = table_allows_truncation(vacuum->rel);
 
     notes.settled_pages -= Min(
         notes.settled_pages,
@@ -170,7 +162,7 @@ static void clean_and_pack(Vacuum* vacuum) {
   Survey* survey = clean(vacuum);
 
   vacuum->loose_pages_left = survey->loose_pages;
-  if (wraparound_is_near(rel)) {
+  if (freeze_limits_trip_failsafe(rel, &vacuum->prune.limits)) {
     ereport(WARNING,
             errmsg("skipping index cleanup and packing of table \"%s\", as transaction ids "
                    "are running out",
@@ -194,8 +186,8 @@ static void update_statistics(const Vacuum* vacuum) {
       comes_back_for_more(vacuum) ? packing_debt_of_table(vacuum->rel, prune->live_rows) : 0;
 
   update_catalog(vacuum);
-  pgstat_report_vacuum(RelationGetRelid(vacuum->rel), false, (PgStat_Counter)prune->live_rows,
-                       (PgStat_Counter)Max(prune->unremovable_rows, owed));
+  vacuum_update_statistics(vacuum->rel, prune->live_rows, Max(prune->unremovable_rows, owed),
+                           vacuum->started);
 }
 
 static void report(const Vacuum* vacuum) {
@@ -203,7 +195,7 @@ static void report(const Vacuum* vacuum) {
   const PrunePass* prune = &vacuum->prune;
   bool verbose = (params->options & VACOPT_VERBOSE) != 0;
   bool logged =
-      IsAutoVacuumWorkerProcess() && params->log_min_duration >= 0 &&
+      is_autovacuum_worker() && params->log_min_duration >= 0 &&
       TimestampDifferenceExceeds(vacuum->started, GetCurrentTimestamp(), params->log_min_duration);
 
   if (!verbose && !logged) return;
