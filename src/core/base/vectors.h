@@ -20,6 +20,12 @@ using Ints = std::span<const uint32_t>;
 using MutableInts = std::span<uint32_t>;
 using IntVector = std::array<uint32_t, kVectorSize>;
 
+struct Extent {
+  uint32_t begin;
+  uint32_t end;
+  uint32_t size() const { return end - begin; }
+};
+
 inline uint32_t VectorCount(size_t values) {
   return static_cast<uint32_t>((values + kVectorSize - 1) / kVectorSize);
 }

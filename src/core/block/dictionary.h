@@ -2,6 +2,7 @@
 #define AVQ_CORE_BLOCK_DICTIONARY_H
 
 #include "core/block/format.h"
+#include "core/codec/string_codec.h"
 
 namespace avq {
 

@@ -6,12 +6,6 @@
 
 namespace avq {
 
-struct Extent {
-  uint32_t begin;
-  uint32_t end;
-  uint32_t size() const { return end - begin; }
-};
-
 // Where each of some consecutive parts begins and ends. Boundaries are stored as their distances
 // from a straight line, so equal parts cost nothing and any one is found without decoding others.
 class OffsetTable {

@@ -2,6 +2,7 @@
 #define AVQ_CORE_ENCODE_BLOCK_ENCODER_H
 
 #include "core/block/format.h"
+#include "core/codec/int_codec.h"
 
 namespace avq {
 

@@ -3,6 +3,7 @@
 #define AVQ_CORE_ENCODE_DRAFT_H
 
 #include "core/block/format.h"
+#include "core/codec/string_codec.h"
 #include "core/encode/row_splitter.h"
 
 namespace avq {
