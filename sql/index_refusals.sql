@@ -1,3 +1,4 @@
+-- needs: up to 17
 -- Where the server insists on a B-tree. Each \connect starts a backend that has not loaded the library.
 \set SHOW_CONTEXT never
 CALL on_both($$

@@ -142,8 +142,8 @@ bool avq_block_matches(const AvqBlock* block, const AvqColumnType* columns,
                        uint32_t column_count) AVQ_NOEXCEPT;
 /* Memory that the open block holds now, apart from the caller's bytes. */
 size_t avq_block_memory(const AvqBlock* block) AVQ_NOEXCEPT;
-/* About what that and a cursor's or reader's memory come to, once all columns are being read. */
-size_t avq_block_reading_memory(const AvqBlock* block) AVQ_NOEXCEPT;
+/* About what reading one of its columns adds to that, and to a cursor's or reader's memory. */
+size_t avq_block_reading_memory(const AvqBlock* block, uint32_t column) AVQ_NOEXCEPT;
 
 typedef struct AvqPageLayout {
   uint32_t first_row;

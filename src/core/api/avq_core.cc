@@ -67,7 +67,10 @@ size_t avq_block_memory(const AvqBlock* block) noexcept {
   return block->memory() + avq::MemoryOf(block->spans) + avq::MemoryOf(block->reports);
 }
 
-size_t avq_block_reading_memory(const AvqBlock* block) noexcept { return block->reading_memory(); }
+size_t avq_block_reading_memory(const AvqBlock* block, uint32_t column) noexcept {
+  AVQ_ASSERT(column < block->column_count());
+  return block->ReadingMemory(column);
+}
 
 AvqStatus avq_block_page(AvqBlock* block, uint32_t page, AvqPageLayout* layout) noexcept {
   return Guarded([&] { *layout = block->pages().Page(page); });

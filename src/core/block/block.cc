@@ -83,21 +83,22 @@ size_t Block::memory() const {
   return size;
 }
 
-size_t Block::reading_memory() const {
-  // A reader has a vector of datums and null flags for each column, and one of codes for each lane.
-  size_t size = lanes_.size() * sizeof(IntVector) +
-                columns_.size() * kVectorSize * (sizeof(Datum) + sizeof(bool));
-  for (const Lane& lane : lanes_) {
-    if (lane.kind == LaneKind::kLookup) size += (lanes_[lane.source].max + 1) * sizeof(uint32_t);
+size_t Block::ReadingMemory(uint32_t column) const {
+  const Column& info = columns_[column];
+  // A reader has a vector of datums and null flags for the column, and one of codes for each lane.
+  size_t size = kVectorSize * (sizeof(Datum) + sizeof(bool));
+  for (const uint32_t root : info.lanes()) {
+    ForLaneAndSources(root, [&](uint32_t lane) {
+      size += sizeof(IntVector);
+      if (lanes_[lane].kind == LaneKind::kLookup)
+        size += lanes_[lane].ints.length() * sizeof(uint32_t);
+    });
   }
-  for (const Column& column : columns_) {
-    // Plain values are decoded a vector at a time, as strings and then as datums. A dictionary
-    // stays decoded, with a datum for each entry in it and in the table by code.
-    size += column.form == ColumnForm::kPlain
-                ? 2 * size_t{column.value_bytes} / vector_count()
-                : column.value_bytes + 2 * sizeof(Datum) * column.dictionary_size;
-  }
-  return size;
+  // Plain values are decoded a vector at a time, as strings and then as datums. A dictionary
+  // stays decoded, with a datum for each entry in it and in the table by code.
+  return size + (info.form == ColumnForm::kPlain
+                     ? 2 * size_t{info.value_bytes} / vector_count()
+                     : info.value_bytes + 2 * sizeof(Datum) * info.dictionary_size);
 }
 
 Ints Block::LookupTable(uint32_t lane) {

@@ -52,8 +52,8 @@ class Block {
   PageList& pages() { return pages_; }
   const PageList& pages() const { return pages_; }
   size_t memory() const;
-  // About what memory() and a reader's buffers come to, once all columns are being read.
-  size_t reading_memory() const;
+  // About what reading a column adds to memory() and to a reader's buffers.
+  size_t ReadingMemory(uint32_t column) const;
 
   // The bytes that reading these columns of these rows needs, in order and without overlaps.
   std::vector<AvqSpan> Spans(Ints columns, Extent rows) const;

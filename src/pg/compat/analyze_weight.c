@@ -36,11 +36,11 @@ static bool progress_shows_weighing(void) {
 /* A table that is analysed for its own sake has had its size taken just before the pass. */
 static bool order_shows_weighing(Relation rel, bool in_pass) {
   static Oid announced = InvalidOid;
-  bool was_announced = announced == RelationGetRelid(rel);
+  bool has_own_lock = CheckRelationLockedByMe(rel, ShareUpdateExclusiveLock, false);
+  bool was_announced = has_own_lock && announced == RelationGetRelid(rel);
 
   if (!in_pass) {
-    if (CheckRelationLockedByMe(rel, ShareUpdateExclusiveLock, false))
-      announced = RelationGetRelid(rel);
+    if (has_own_lock) announced = RelationGetRelid(rel);
     return false;
   }
   announced = InvalidOid;

@@ -1,5 +1,8 @@
 #include "postgres.h"
 
+#include <sys/statvfs.h>
+
+#include "common/relpath.h"
 #include "miscadmin.h"
 #include "storage/fsm_internals.h"
 #include "storage/lmgr.h"
@@ -89,4 +92,15 @@ bool file_try_cover_visibility(Relation rel, uint32 page_of_bits) {
   CacheInvalidateSmgr(RelationGetSmgr(rel)->smgr_rnode);
 #endif
   return covered;
+}
+
+bool file_system_is_nearly_full(Relation rel) {
+  const uint64 ample_bytes = (uint64)256 * 1024 * 1024;
+  Oid tablespace = rel->rd_rel->reltablespace;
+  struct statvfs system;
+
+  return statvfs(GetDatabasePath(MyDatabaseId,
+                                 OidIsValid(tablespace) ? tablespace : MyDatabaseTableSpace),
+                 &system) == 0 &&
+         (uint64)system.f_bavail * system.f_frsize < ample_bytes;
 }

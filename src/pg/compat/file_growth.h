@@ -15,4 +15,8 @@ BlockNumber file_try_add_page(Relation rel);
 bool file_try_cover_free_space(Relation rel, BlockNumber physical);
 bool file_try_cover_visibility(Relation rel, uint32 page_of_bits);
 
+/* Whether the relation's file system has so little room that work which must not fail should care.
+ */
+bool file_system_is_nearly_full(Relation rel);
+
 #endif

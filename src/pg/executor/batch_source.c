@@ -195,6 +195,27 @@ static bool vector_may_match(BatchSource* source, int vector) {
   return source->top == NULL || top_filter_may_match(source->top);
 }
 
+static Size reader_memory(const BatchSource* source, const CachedBlock* block) {
+  Size bytes = 1; /* even a count reserves something, to be told from a hold for a slot */
+
+  for (uint32 i = 0; i < source->columns.count; i++)
+    bytes += avq_block_reading_memory(block->coded, source->columns.indexes[i]);
+  return bytes;
+}
+
+/* If not, the scan lets go of the block that it has, and takes its pages row by row. */
+static bool may_hold(BatchSource* source, const CachedBlock* block) {
+  Position* at = source->position;
+  const BlockHold* own = at->hold != NULL ? at->hold : at->page.hold;
+
+  if (source->batch->block == block ||
+      block_cache_may_hold(block, reader_memory(source, block), own))
+    return true;
+  block_hold_release(&at->hold);
+  source->batch->block = NULL;
+  return false;
+}
+
 static void attach(BatchSource* source, CachedBlock* block) {
   Position* at = source->position;
   Batch* batch = source->batch;
@@ -203,7 +224,10 @@ static void attach(BatchSource* source, CachedBlock* block) {
   if (batch->block == block) return;
   block_require_columns(block, RelationGetDescr(source->rel));
   if (at->page.single_pass) block_cache_move_on(source->rel, at->hold, at->first_page);
-  block_hold(&at->hold, at->context, block);
+  /* A block that it read row by row must not count against it. */
+  ExecClearTuple(batch->page_slot);
+  block_hold_release(&at->page.hold);
+  block_hold_for_reader(&at->hold, at->context, block, reader_memory(source, block));
   core_check(avq_reader_attach(batch->reader, block->coded));
   batch->block = block;
   batch->block_number++;
@@ -267,7 +291,7 @@ static bool open_stretch(BatchSource* source, ScanDirection direction) {
     logical_page_unpin(&page);
     if (result != OPEN_DONE) continue;
 
-    if (!suits_codes(source, packed.block)) return false;
+    if (!suits_codes(source, packed.block) || !may_hold(source, packed.block)) return false;
     widen_stretch(at, packed.block, direction);
     if (!load_stretch(source, packed.block)) result = packed_page_failed(&packed, source->rel);
   }

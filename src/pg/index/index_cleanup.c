@@ -6,12 +6,17 @@
 #include "storage/indexfsm.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/file_growth.h"
 #include "pg/compat/server.h"
 #include "pg/index/index_cleanup.h"
 #include "pg/index/leaf_write.h"
 #include "pg/index/merge.h"
 #include "pg/index/split.h"
 #include "pg/index/tree_write.h"
+
+static bool* left_entries = NULL;
+
+void index_cleanup_tolerate_full_disk(bool* flag) { left_entries = flag; }
 
 static double entry_count(const TreePage* leaf) {
   double count = 0;
@@ -31,15 +36,39 @@ static bool has_dead_entries(const TreePage* leaf, const Removal* removal) {
   return false;
 }
 
-/* Releases the leaf. Returns false if it had to be split first, and must be visited again. */
+/* Without its dead entries, a run of dense keys can take more room. Releases the leaf. */
+static bool make_room_in_leaf(LevelWalk* walk) {
+  const TreePage* leaf = &walk->descent.at;
+
+  if (BlockNumberIsValid(*leaf->tree->reserved)) {
+    tree_split(leaf, &walk->next, false);
+    return true;
+  }
+  tree_page_release(leaf);
+  if (tree_reserve_page(leaf->tree)) return true;
+  if (left_entries == NULL) {
+    ereport(
+        ERROR, errcode(ERRCODE_DISK_FULL),
+        errmsg("index \"%s\" has to grow to lose its dead entries, but its disk is full",
+               RelationGetRelationName(leaf->tree->rel)),
+        errhint(
+            "Free a little space. Until then, VACUUM (INDEX_CLEANUP off) can freeze the table."));
+  }
+  *left_entries = true;
+  return false;
+}
+
+/* Releases the leaf. Returns false if it must be visited again. */
 static bool clean_leaf(LevelWalk* walk, const Removal* removal, IndexBulkDeleteResult* result) {
   const TreePage* leaf = &walk->descent.at;
   double before = entry_count(leaf);
 
   if (has_dead_entries(leaf, removal) && !leaf_recode(leaf, removal).done) {
-    tree_split(leaf, &walk->next, false);
-    return false;
+    if (make_room_in_leaf(walk)) return false;
+    result->num_index_tuples += before;
+    return true;
   }
+
   double after = entry_count(leaf);
   Assert(after <= before);
   result->num_index_tuples += after;
@@ -58,6 +87,7 @@ static IndexBulkDeleteResult* remove_dead(IndexVacuumInfo* info, IndexBulkDelete
   Removal removal = {is_dead, state, EVERY_RUN};
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq index vacuum", ALLOCSET_DEFAULT_SIZES);
+  BlockNumber reserved = InvalidBlockNumber;
   int64 leaves_done = 0;
   LevelWalk walk;
   Tree tree;
@@ -65,6 +95,7 @@ static IndexBulkDeleteResult* remove_dead(IndexVacuumInfo* info, IndexBulkDelete
   if (result == NULL) result = palloc0(sizeof(IndexBulkDeleteResult));
   result->num_index_tuples = 0;
   tree_open_for_writing(&tree, info->index);
+  tree.reserved = &reserved;
   if (info->report_progress)
     pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, RelationGetNumberOfBlocks(tree.rel));
 
@@ -93,7 +124,8 @@ static BlockNumber offer_free_pages(IndexVacuumInfo* info, BlockNumber page_coun
     LockBuffer(buffer, BUFFER_LOCK_SHARE);
     bool is_free = tree_page_is_free(BufferGetPage(buffer));
     UnlockReleaseBuffer(buffer);
-    if (is_free) RecordFreeIndexPage(info->index, block);
+    if (is_free && file_try_cover_free_space(info->index, block))
+      RecordFreeIndexPage(info->index, block);
     free_count += is_free;
   }
   if (free_count > 0) IndexFreeSpaceMapVacuum(info->index);

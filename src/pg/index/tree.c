@@ -8,6 +8,7 @@
 
 void tree_open(Tree* tree, Relation rel) {
   tree->rel = rel;
+  tree->reserved = NULL;
   tree->desc = RelationGetDescr(rel);
   tree->key_count = IndexRelationGetNumberOfKeyAttributes(rel);
   tree->types = core_column_layouts(tree->desc, tree->desc->natts);

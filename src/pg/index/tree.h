@@ -21,6 +21,7 @@ typedef struct Tree {
   int key_count;
   AvqColumnType* types;
   FmgrInfo* compare[INDEX_MAX_KEYS];
+  BlockNumber* reserved; /* NULL, or where its user keeps a free page for the next split */
 } Tree;
 
 void tree_open(Tree* tree, Relation rel);

@@ -7,6 +7,7 @@
 #include "storage/indexfsm.h"
 #include "storage/lmgr.h"
 
+#include "pg/compat/file_growth.h"
 #include "pg/compat/wal_records.h"
 #include "pg/index/tree_image.h"
 #include "pg/index/tree_write.h"
@@ -89,21 +90,45 @@ bool tree_page_is_free(Page page) {
          (trailer_of(page)->level == FREE_LEVEL && tree_page_problem(page) == NULL);
 }
 
+static Buffer lock_if_free(Relation rel, BlockNumber block) {
+  Buffer buffer = ReadBuffer(rel, block);
+
+  if (ConditionalLockBuffer(buffer)) {
+    if (tree_page_is_free(BufferGetPage(buffer))) return buffer;
+    LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  }
+  ReleaseBuffer(buffer);
+  return InvalidBuffer;
+}
+
 static Buffer reuse_page(Relation rel) {
+  Buffer buffer = InvalidBuffer;
   BlockNumber block;
 
   /* The map is only a hint, and after a crash it can name any page, or one beyond the end. */
-  while (BlockNumberIsValid(block = GetFreeIndexPage(rel))) {
-    if (block >= RelationGetNumberOfBlocks(rel)) continue;
+  while (!BufferIsValid(buffer) && BlockNumberIsValid(block = GetFreeIndexPage(rel)))
+    if (block < RelationGetNumberOfBlocks(rel)) buffer = lock_if_free(rel, block);
+  return buffer;
+}
 
-    Buffer buffer = ReadBuffer(rel, block);
-    if (ConditionalLockBuffer(buffer)) {
-      if (tree_page_is_free(BufferGetPage(buffer))) return buffer;
-      LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
-    }
-    ReleaseBuffer(buffer);
-  }
-  return InvalidBuffer;
+bool tree_reserve_page(const Tree* tree) {
+  Assert(no_page_is_locked() && tree->reserved != NULL && !BlockNumberIsValid(*tree->reserved));
+
+  Buffer buffer = reuse_page(tree->rel);
+
+  *tree->reserved =
+      BufferIsValid(buffer) ? BufferGetBlockNumber(buffer) : file_try_add_page(tree->rel);
+  if (BufferIsValid(buffer)) UnlockReleaseBuffer(buffer);
+  return BlockNumberIsValid(*tree->reserved);
+}
+
+static Buffer take_reserved_page(const Tree* tree) {
+  if (tree->reserved == NULL || !BlockNumberIsValid(*tree->reserved)) return InvalidBuffer;
+
+  BlockNumber block = *tree->reserved;
+
+  *tree->reserved = InvalidBlockNumber;
+  return lock_if_free(tree->rel, block);
 }
 
 static Buffer add_page(Relation rel) {
@@ -116,8 +141,9 @@ static Buffer add_page(Relation rel) {
 }
 
 TreePage tree_take_page(const Tree* tree) {
-  Buffer buffer = reuse_page(tree->rel);
+  Buffer buffer = take_reserved_page(tree);
 
+  if (!BufferIsValid(buffer)) buffer = reuse_page(tree->rel);
   if (!BufferIsValid(buffer)) buffer = add_page(tree->rel);
   Assert(buffer_is_locked_exclusively(buffer) && tree_page_is_free(BufferGetPage(buffer)));
   return (TreePage){tree, buffer, BufferGetBlockNumber(buffer), BufferGetPage(buffer)};

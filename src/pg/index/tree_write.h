@@ -18,5 +18,7 @@ void tree_write_entry(const TreePage* leaf, int index, const IndexTupleData* tup
 /* A free page or a new one, locked exclusively. Waits for no page lock. */
 TreePage tree_take_page(const Tree* tree);
 bool tree_page_is_free(Page page);
+/* Sets a page aside for that, in `tree->reserved`. Returns false if the disk is full. */
+bool tree_reserve_page(const Tree* tree);
 
 #endif

@@ -105,20 +105,12 @@ typedef struct WantedBodies {
   BlockNumber pages[MAX_BLOCK_BODIES];
 } WantedBodies;
 
-static bool want_image_range(CachedBlock* block, Size offset, Size size, WantedBodies* wanted) {
+static bool mark_image_range(CachedBlock* block, Size offset, Size size, bool* marked) {
   if (size == 0) return true;
   if (offset + size > block_image_size(block->head)) return fail(block, "it ends too soon");
 
   Size last = (offset + size - 1) / PAGE_PAYLOAD_SIZE;
-  for (Size body = Max(offset / PAGE_PAYLOAD_SIZE, 1) - 1; body < last; body++) {
-    /* Spans come in order, so only their ends can share a page. */
-    Assert(wanted->count == 0 || body >= wanted->bodies[wanted->count - 1]);
-    if (block->loaded_bodies[body] ||
-        (wanted->count > 0 && wanted->bodies[wanted->count - 1] == body))
-      continue;
-    wanted->bodies[wanted->count] = (uint16)body;
-    wanted->pages[wanted->count++] = block->head->bodies[body];
-  }
+  for (Size body = Max(offset / PAGE_PAYLOAD_SIZE, 1) - 1; body < last; body++) marked[body] = true;
   return true;
 }
 
@@ -145,14 +137,23 @@ static bool load_bodies(Relation rel, CachedBlock* block, const WantedBodies* wa
   return found || fail(block, "one of its pages fails its checksum");
 }
 
-/* The spans count from `start` in the image. */
+/* The spans count from `start` in the image, and may come in any order. */
 static bool load_image_spans(Relation rel, CachedBlock* block, Size start, const AvqSpan* spans,
                              uint32 span_count, BufferAccessStrategy strategy) {
+  uint32 body_count = block->head->body_count;
+  bool marked[MAX_BLOCK_BODIES];
   WantedBodies wanted;
 
-  wanted.count = 0;
+  memset(marked, false, body_count);
   for (uint32 i = 0; i < span_count; i++)
-    if (!want_image_range(block, start + spans[i].offset, spans[i].size, &wanted)) return false;
+    if (!mark_image_range(block, start + spans[i].offset, spans[i].size, marked)) return false;
+
+  wanted.count = 0;
+  for (uint32 body = 0; body < body_count; body++) {
+    if (!marked[body] || block->loaded_bodies[body]) continue;
+    wanted.bodies[wanted.count] = (uint16)body;
+    wanted.pages[wanted.count++] = block->head->bodies[body];
+  }
   return load_bodies(rel, block, &wanted, strategy);
 }
 
@@ -165,7 +166,9 @@ bool block_load_directory(Relation rel, CachedBlock* block) {
       !accept_status(block, avq_block_open((const uint8*)head + start, head->coded_size,
                                            head->directory_size, &block->coded)))
     return false;
-  block->reading_memory = block_memory(block) + avq_block_reading_memory(block->coded);
+  block->opened_memory = block_memory(block);
+  for (uint32 column = 0; column < avq_block_column_count(block->coded); column++)
+    block->rows_memory += avq_block_reading_memory(block->coded, column);
   return true;
 }
 

@@ -18,8 +18,11 @@ typedef struct CachedBlock {
   AvqBlock* coded; /* NULL until the directory is loaded */
   const char* failure;
 
-  Size capacity;       /* of the allocation, which this struct starts */
-  Size reading_memory; /* what to expect while it is being read; set with the directory */
+  Size capacity; /* of the allocation, which this struct starts */
+  /* Set with the directory: the block's memory at that time, and what a reader of whole rows adds.
+   */
+  Size opened_memory;
+  Size rows_memory;
   bool* loaded_bodies;
   uint32 loaded_count;
   bool loaded_vectors[AVQ_MAX_BLOCK_ROWS / AVQ_VECTOR_ROWS];

@@ -28,16 +28,14 @@ static HTAB* entries = NULL;
 static dlist_head by_recency = DLIST_STATIC_INIT(by_recency);
 static CachedBlock* latest = NULL; /* from block_cache_get */
 static Size charged_total = 0;
-static Size held_total = 0; /* the reading memory of the blocks that are held */
-
-static void set_charge(CachedBlock* block, Size bytes) {
-  charged_total = charged_total - block->charged + bytes;
-  block->charged = bytes;
-}
+static Size held_total = 0;     /* the opened memory of the blocks that are held */
+static Size reserved_total = 0; /* for their readers */
 
 /* A block grows while it is used, so it is measured when its reader moves on. */
 static void charge(CachedBlock* block) {
-  set_charge(block, Max(block_memory(block), block->holds > 0 ? block->reading_memory : 0));
+  charged_total -= block->charged;
+  block->charged = block_memory(block);
+  charged_total += block->charged;
 }
 
 static Size budget(void) { return settings.block_cache_kb * (Size)1024; }
@@ -57,7 +55,7 @@ static void evict(Size wanted) {
   for (dlist_node* node = by_recency.head.prev; node != &by_recency.head;) {
     CachedBlock* block = dlist_container(CachedBlock, recency, node);
 
-    if (!block->spent && charged_total + wanted <= budget()) return;
+    if (!block->spent && charged_total + reserved_total + wanted <= budget()) return;
     node = node->prev;
     if (block->holds == 0 && block != latest) drop(block);
   }
@@ -65,7 +63,7 @@ static void evict(Size wanted) {
 
 static void keep_to_budget(void) {
   evict(0);
-  if (charged_total + block_spare_memory() > budget()) block_discard_spare();
+  if (charged_total + reserved_total + block_spare_memory() > budget()) block_discard_spare();
 }
 
 static void forget_latest(void) {
@@ -119,12 +117,21 @@ CachedBlock* block_cache_get(Relation rel, Buffer head) {
   return latest;
 }
 
-bool block_cache_may_hold(const CachedBlock* block, const BlockHold* instead_of) {
-  Size given_up = instead_of != NULL ? instead_of->block->reading_memory : 0;
+/* A hold that reserves nothing stands for a slot that reads whole rows of the same block. */
+static int64 memory_given_up(const BlockHold* hold) {
+  if (hold == NULL) return 0;
+  return (int64)(hold->block->opened_memory +
+                 (hold->reserved > 0 ? hold->reserved : hold->block->rows_memory));
+}
 
-  Assert(block->coded != NULL && given_up <= held_total);
-  return block->holds > 0 || held_total == given_up ||
-         held_total - given_up + block->reading_memory <= budget();
+bool block_cache_may_hold(const CachedBlock* block, Size reader_memory,
+                          const BlockHold* instead_of) {
+  bool is_counted = block->holds > 0 && (instead_of == NULL || instead_of->block != block);
+  int64 others = (int64)(held_total + reserved_total - (is_counted ? block->opened_memory : 0)) -
+                 memory_given_up(instead_of);
+
+  Assert(block->coded != NULL);
+  return others <= 0 || others + block->opened_memory + reader_memory <= budget();
 }
 
 void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logical) {
@@ -142,9 +149,11 @@ static void let_go(BlockHold* hold) {
 
   if (block == NULL) return;
   Assert(block->holds > 0);
+  reserved_total -= hold->reserved;
+  hold->reserved = 0;
   hold->block = NULL;
   if (--block->holds > 0) return;
-  held_total -= block->reading_memory;
+  held_total -= block->opened_memory;
   charge(block);
 }
 
@@ -167,17 +176,17 @@ static BlockHold* create_hold(MemoryContext parent) {
   return hold;
 }
 
-void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block) {
+void block_hold_for_reader(BlockHold** hold, MemoryContext parent, CachedBlock* block,
+                           Size reader_memory) {
   if (*hold == NULL) *hold = create_hold(parent);
   if ((*hold)->block == block) return;
 
-  let_go(*hold);
   Assert(block->coded != NULL);
-  if (block->holds++ == 0) {
-    held_total += block->reading_memory;
-    set_charge(block, Max(block->reading_memory, block->charged));
-  }
+  let_go(*hold);
+  if (block->holds++ == 0) held_total += block->opened_memory;
+  reserved_total += reader_memory;
   (*hold)->block = block;
+  (*hold)->reserved = reader_memory;
   (*hold)->cursor_attached = false;
   keep_to_budget();
 }

@@ -19,6 +19,7 @@ typedef struct BlockHold {
   CachedBlock* block;
   AvqCursor* cursor; /* use block_hold_cursor */
   bool cursor_attached;
+  Size reserved; /* in the budget, for what its reader decodes */
   MemoryContext context;
   MemoryContextCallback on_delete;
 } BlockHold;
@@ -34,9 +35,17 @@ void block_cache_move_on(Relation rel, const BlockHold* hold, BlockNumber logica
  * Whether a reader that may pause for long can hold this open block, in place of the one that it
  * has. `instead_of` may be NULL.
  */
-bool block_cache_may_hold(const CachedBlock* block, const BlockHold* instead_of);
+bool block_cache_may_hold(const CachedBlock* block, Size reader_memory,
+                          const BlockHold* instead_of);
 
 /* Creates *hold under `parent` if it is NULL, and lets go of the block that it had. */
-void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block);
+void block_hold_for_reader(BlockHold** hold, MemoryContext parent, CachedBlock* block,
+                           Size reader_memory);
+
+/* For a holder that decodes nothing itself, or that does not pause. */
+static inline void block_hold(BlockHold** hold, MemoryContext parent, CachedBlock* block) {
+  block_hold_for_reader(hold, parent, block, 0);
+}
+
 void block_hold_release(BlockHold** hold);
 #endif

@@ -46,6 +46,14 @@ bool free_pages_contains(const FreePages* set, BlockNumber physical) {
   return page_set_contains(&set->pages, physical);
 }
 
+void free_pages_move(FreePages* set, BlockNumber from, FreePages* to) {
+  for (BlockNumber page = page_set_next(&set->pages, from); BlockNumberIsValid(page);
+       page = page_set_next(&set->pages, page + 1)) {
+    page_set_remove(&set->pages, page);
+    free_pages_add(NULL, to, page);
+  }
+}
+
 uint32 free_pages_count_below(const FreePages* set, BlockNumber end, uint32 enough) {
   uint32 count = 0;
 

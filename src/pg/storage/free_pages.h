@@ -17,6 +17,8 @@ typedef struct FreePages FreePages;
 FreePages* free_pages_create(void);
 void free_pages_add(Relation rel, FreePages* set, BlockNumber physical);
 bool free_pages_contains(const FreePages* set, BlockNumber physical);
+/* Moves the members that are `from` or higher to another set. */
+void free_pages_move(FreePages* set, BlockNumber from, FreePages* to);
 /* Stops counting at `enough`. */
 uint32 free_pages_count_below(const FreePages* set, BlockNumber end, uint32 enough);
 /* Tells the free space map about the pages that are still in the file. */

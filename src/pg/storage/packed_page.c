@@ -33,6 +33,10 @@ static bool load_part(PackedPage* packed, Relation rel, BlockPart part) {
   }
 }
 
+OpenResult packed_page_load(PackedPage* packed, Relation rel, BlockPart part) {
+  return load_part(packed, rel, part) ? OPEN_DONE : packed_page_failed(packed, rel);
+}
+
 OpenResult packed_page_open(PackedPage* packed, Relation rel, const LogicalPage* page,
                             BlockPart part) {
   Assert(page->state == PAGE_DAMAGED ||
@@ -47,9 +51,8 @@ OpenResult packed_page_open(PackedPage* packed, Relation rel, const LogicalPage*
     return skip_damaged(packed, rel, page->physical, "its first page fails its checksum");
 
   if (block_load_directory(rel, packed->block) &&
-      block_page_layout(packed->block, page->number, &packed->layout) &&
-      load_part(packed, rel, part))
-    return OPEN_DONE;
+      block_page_layout(packed->block, page->number, &packed->layout))
+    return packed_page_load(packed, rel, part);
   return packed_page_failed(packed, rel);
 }
 

@@ -31,6 +31,8 @@ typedef struct PackedPage {
  */
 OpenResult packed_page_open(PackedPage* packed, Relation rel, const LogicalPage* page,
                             BlockPart part);
+/* Loads more of a page that is open. */
+OpenResult packed_page_load(PackedPage* packed, Relation rel, BlockPart part);
 /* Deals with block->failure after any other load from the open block. */
 OpenResult packed_page_failed(PackedPage* packed, Relation rel);
 

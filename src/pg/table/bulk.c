@@ -106,7 +106,8 @@ static void flush_largest(void) {
 
 /*
  * The relation cache forgets an index that is being dropped concurrently, though the statement may
- * have opened it already. Its catalog row stays until our lock on the table is gone.
+ * have opened it already, and VACUUM may then clear relhasindex. Its catalog row stays until our
+ * lock on the table is gone.
  */
 static bool has_index_row(Relation rel) {
   Relation catalog = table_open(IndexRelationId, AccessShareLock);
@@ -124,8 +125,6 @@ static bool has_index_row(Relation rel) {
 }
 
 static bool has_indexes(Relation rel) {
-  if (!rel->rd_rel->relhasindex) return false;
-
   List* indexes = RelationGetIndexList(rel);
   bool any = indexes != NIL;
 

@@ -208,7 +208,7 @@ static FetchResult fetch_from_open_page(IndexFetch* fetch, ItemPointer tid, Snap
 }
 
 static void keep_page_at_hand(IndexFetch* fetch, Snapshot snapshot) {
-  if (block_cache_may_hold(fetch->packed.block, fetch->hold)) {
+  if (block_cache_may_hold(fetch->packed.block, fetch->packed.block->rows_memory, fetch->hold)) {
     block_hold(&fetch->hold, fetch->context, fetch->packed.block);
     fetch->packed_for = snapshot;
   } else {

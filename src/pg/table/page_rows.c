@@ -138,13 +138,17 @@ static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection
     model.verdict = HeapTupleSatisfiesVacuum(&origin, selection->oldest_xmin, page->buffer);
   }
 
-  BlockPart part = model.verdict == HEAPTUPLE_DEAD ? LOAD_LAYOUT : rows->block_part;
-  OpenResult result = packed_page_open(packed, rows->rel, page, part);
+  OpenResult result = packed_page_open(packed, rows->rel, page, LOAD_LAYOUT);
+
   if (result != OPEN_DONE) return result == OPEN_SKIPPED;
 
+  bool may_hold = selection->snapshot == NULL ||
+                  block_cache_may_hold(packed->block, packed->block->rows_memory, rows->hold);
+  if (model.verdict != HEAPTUPLE_DEAD)
+    result = packed_page_load(packed, rows->rel, may_hold ? rows->block_part : LOAD_PAGE_ROWS);
+  if (result != OPEN_DONE) return result == OPEN_SKIPPED;
   if (rows->single_pass) block_cache_move_on(rows->rel, rows->hold, page->number);
-  rows->must_let_go =
-      selection->snapshot != NULL && !block_cache_may_hold(packed->block, rows->hold);
+  rows->must_let_go = !may_hold;
   block_hold(&rows->hold, rows->context, packed->block);
   rows->origin = packed->origin;
   rows->layout = packed->layout;

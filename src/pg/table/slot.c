@@ -231,8 +231,8 @@ static void store_formed(TupleTableSlot* base, CachedBlock* block, uint32 row,
 
 static bool try_hold(RowSlot* slot, CachedBlock* block) {
   if (likely(slot->hold != NULL && slot->hold->block == block)) return true;
-  if (!block_cache_may_hold(block, slot->hold)) return false;
-  block_hold(&slot->hold, slot->heap.base.tts_mcxt, block);
+  if (!block_cache_may_hold(block, block->rows_memory, slot->hold)) return false;
+  block_hold_for_reader(&slot->hold, slot->heap.base.tts_mcxt, block, block->rows_memory);
   return true;
 }
 

@@ -7,16 +7,26 @@
 #include "postmaster/autovacuum.h"
 #include "utils/memutils.h"
 
+#include "pg/compat/file_growth.h"
 #include "pg/compat/server.h"
 #include "pg/compat/vacuum_report.h"
 #include "pg/compat/wal_records.h"
+#include "pg/index/index_cleanup.h"
+#include "pg/index/index_method.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/crash_point.h"
 #include "pg/storage/logical_page.h"
 #include "pg/vacuum/index_vacuum.h"
 
+static bool any_index_may_lack_room(const IndexVacuum* vacuum) {
+  for (int i = 0; i < vacuum->index_count; i++)
+    if (is_avq_index(vacuum->indexes[i]) && file_system_is_nearly_full(vacuum->indexes[i]))
+      return true;
+  return false;
+}
+
 static int workers_for(const IndexVacuum* vacuum, const VacuumParams* params) {
-  if (vacuum->index_count < 2 || !vacuum->enabled) return -1;
+  if (vacuum->index_count < 2 || !vacuum->enabled || any_index_may_lack_room(vacuum)) return -1;
   if (!RelationUsesLocalBuffers(vacuum->table)) return params->nworkers;
   if (params->nworkers > 0) {
     ereport(WARNING, errmsg("temporary table \"%s\" is vacuumed without parallel workers",
@@ -61,13 +71,10 @@ static void enter_index_phase(const IndexVacuum* vacuum, int phase) {
   vacuum_report_indexes_done(0, vacuum->index_count);
 }
 
-static void remove_entries(IndexVacuum* vacuum) {
-  double rows = vacuum->table->rd_rel->reltuples;
-
-  enter_index_phase(vacuum, PROGRESS_VACUUM_PHASE_VACUUM_INDEX);
-  if (vacuum->dead.parallel != NULL) {
-    parallel_vacuum_bulkdel_all_indexes(vacuum->dead.parallel, (long)rows, vacuum->rounds);
-  } else {
+static void remove_entries_in_turn(IndexVacuum* vacuum, double rows) {
+  index_cleanup_tolerate_full_disk(&vacuum->lacked_room);
+  PG_TRY();
+  {
     for (int i = 0; i < vacuum->index_count; i++) {
       IndexVacuumInfo info = describe(vacuum, i, rows, true);
 
@@ -75,6 +82,19 @@ static void remove_entries(IndexVacuum* vacuum) {
       vacuum_report_indexes_done(i + 1, vacuum->index_count);
     }
   }
+  PG_FINALLY();
+  { index_cleanup_tolerate_full_disk(NULL); }
+  PG_END_TRY();
+}
+
+static void remove_entries(IndexVacuum* vacuum) {
+  double rows = vacuum->table->rd_rel->reltuples;
+
+  enter_index_phase(vacuum, PROGRESS_VACUUM_PHASE_VACUUM_INDEX);
+  if (vacuum->dead.parallel != NULL)
+    parallel_vacuum_bulkdel_all_indexes(vacuum->dead.parallel, (long)rows, vacuum->rounds);
+  else
+    remove_entries_in_turn(vacuum, rows);
   vacuum_report_indexes_done(0, 0);
   pgstat_progress_update_param(PROGRESS_VACUUM_NUM_INDEX_VACUUMS, ++vacuum->rounds);
 }
@@ -115,7 +135,7 @@ static void run_round(IndexVacuum* vacuum) {
   remove_entries(vacuum);
   crash_point("index-entries-removed");
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
-  dead_items_visit(&vacuum->dead, free_items_of_page, vacuum);
+  if (!vacuum->lacked_room) dead_items_visit(&vacuum->dead, free_items_of_page, vacuum);
   dead_items_clear(&vacuum->dead);
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_SCAN_HEAP);
 }

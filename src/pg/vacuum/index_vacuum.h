@@ -9,7 +9,8 @@
 typedef struct IndexVacuum {
   Relation table;
   BufferAccessStrategy strategy;
-  bool enabled; /* if not, dead items stay */
+  bool enabled;     /* if not, dead items stay */
+  bool lacked_room; /* an index has kept dead entries, so the items stay too */
   int index_count;
   Relation* indexes;
   IndexBulkDeleteResult** results;

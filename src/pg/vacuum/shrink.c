@@ -1,8 +1,10 @@
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "catalog/storage.h"
 #include "commands/vacuum.h"
 #include "miscadmin.h"
+#include "replication/walreceiver.h"
 #include "storage/latch.h"
 #include "storage/lmgr.h"
 #include "utils/snapmgr.h"
@@ -19,7 +21,7 @@
 /* Truncating locks everyone out, so it has to gain this many pages, or this share of them. */
 enum { WORTHWHILE_PAGES = 1000, WORTHWHILE_SHARE = 32 };
 /* Where it may cancel a standby's queries, it has to gain that many pages and this share. */
-enum { STANDBY_WORTHWHILE_SHARE = 16 };
+enum { STANDBY_WORTHWHILE_SHARE = 16, MAX_FEEDBACK_SECONDS = 11 };
 enum { LOCK_ATTEMPTS = 100, LOCK_WAIT_MS = 50, PAGES_BETWEEN_WAITER_CHECKS = 1024 };
 
 static uint32 worthwhile_gain(uint32 pages) {
@@ -57,7 +59,11 @@ static bool move_block_down(Survey* survey, SurveyedBlock* block, BlockNumber to
   /* With too little room, going by way of the file's end lets it reuse its own pages. */
   if (room < size) {
     if (room < worthwhile_gain(size)) return false;
-    block = move_block(survey, block, free_pages_create());
+
+    FreePages* above = free_pages_create();
+    free_pages_move(survey->free_pages, top_page, above);
+    block = move_block(survey, block, above);
+    free_pages_move(above, 0, survey->free_pages);
   }
   return block != NULL && move_block(survey, block, survey->free_pages) != NULL;
 }
@@ -90,13 +96,17 @@ static BlockNumber compact(Survey* survey, BlockNumber end) {
   }
 }
 
+static void nap(void) {
+  (void)WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, LOCK_WAIT_MS,
+                  WAIT_EVENT_VACUUM_TRUNCATE);
+  ResetLatch(MyLatch);
+  CHECK_FOR_INTERRUPTS();
+}
+
 static bool lock_out_everyone(Relation rel) {
   for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
     if (ConditionalLockRelation(rel, AccessExclusiveLock)) return true;
-    (void)WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, LOCK_WAIT_MS,
-                    WAIT_EVENT_VACUUM_TRUNCATE);
-    ResetLatch(MyLatch);
-    CHECK_FOR_INTERRUPTS();
+    nap();
   }
   return false;
 }
@@ -155,20 +165,40 @@ uint32 shrink_possible_gain(const Survey* survey, ShrinkPolicy policy) {
 }
 
 /*
+ * A snapshot that a standby takes after our last commit looks like none at all. Autovacuum, which
+ * will be back, tells them apart by using a transaction id up. A user's VACUUM may be the only one.
+ */
+static TransactionId end_of_running_queries(void) {
+  if (is_autovacuum_worker()) GetCurrentTransactionId();
+  return ReadNextTransactionId();
+}
+
+static bool standby_lags(Relation rel, ShrinkPolicy policy, TransactionId xid) {
+  TransactionId oldest = snapshot_to_spare(rel, policy);
+
+  return TransactionIdIsValid(oldest) && TransactionIdPrecedes(oldest, xid);
+}
+
+/* Even an idle standby reports only so often. Its setting is likely to be the same as ours. */
+static void await_feedback(Relation rel, ShrinkPolicy policy, TransactionId xid) {
+  int64 patience_ms = Min(wal_receiver_status_interval + 1, MAX_FEEDBACK_SECONDS) * (int64)1000;
+
+  for (; patience_ms > 0 && standby_lags(rel, policy, xid); patience_ms -= LOCK_WAIT_MS) nap();
+}
+
+/*
  * Waits, over as many VACUUMs as it takes, for the standby queries that were running when the file
  * could first have been cut. Waiting for a moment with no query at all might never end.
  */
-static bool must_wait_for_standbys(Relation rel, TransactionId oldest_snapshot) {
+static bool must_wait_for_standbys(Relation rel, ShrinkPolicy policy) {
   VacuumNotes notes = meta_vacuum_notes(rel);
-  TransactionId next = ReadNextTransactionId();
+  bool waits = TransactionIdIsValid(snapshot_to_spare(rel, policy));
 
-  if (!TransactionIdIsValid(notes.truncation_asked) ||
-      TransactionIdFollows(notes.truncation_asked, next))
-    notes.truncation_asked = next;
-
-  bool waits = TransactionIdIsValid(oldest_snapshot) &&
-               TransactionIdPrecedes(oldest_snapshot, notes.truncation_asked);
-
+  if (waits && (!TransactionIdIsValid(notes.truncation_asked) ||
+                TransactionIdFollows(notes.truncation_asked, ReadNextTransactionId())))
+    notes.truncation_asked = end_of_running_queries();
+  if (waits && !is_autovacuum_worker()) await_feedback(rel, policy, notes.truncation_asked);
+  waits = waits && standby_lags(rel, policy, notes.truncation_asked);
   if (!waits) notes.truncation_asked = InvalidTransactionId;
   meta_set_vacuum_notes(rel, notes);
   return waits;
@@ -179,8 +209,7 @@ void shrink_file(Survey* survey, ShrinkPolicy policy) {
   bool is_worthwhile = shrink_possible_gain(survey, policy) > 0;
   uint32 wanted = least_gain(rel, policy);
 
-  survey->spared_standbys = must_wait_for_standbys(
-      rel, is_worthwhile ? snapshot_to_spare(rel, policy) : InvalidTransactionId);
+  survey->spared_standbys = must_wait_for_standbys(rel, is_worthwhile ? policy : SHRINK_NEVER);
   if (!is_worthwhile || survey->spared_standbys) return;
 
   BlockNumber end = compact(survey, RelationGetNumberOfBlocks(rel));

@@ -35,6 +35,7 @@ typedef struct Vacuum {
   PackResult packing;
   BlockNumber loose_pages_left;
   bool disk_was_full;
+  bool is_short_of_disk; /* even after making room */
   bool spared_standbys;
 } Vacuum;
 
@@ -99,9 +100,11 @@ static void pack(Vacuum* vacuum, Survey* survey, BlockNumber keep_below) {
   if (pack_table(vacuum->rel, survey, &options, &vacuum->packing)) return;
   vacuum->disk_was_full = true;
   make_room(vacuum->rel, vacuum->strategy, options.oldest_xmin, &vacuum->packing);
-  if (pack_table(vacuum->rel, survey_table(vacuum->rel, vacuum->strategy), &options,
-                 &vacuum->packing))
-    return;
+  vacuum->is_short_of_disk |= !pack_table(vacuum->rel, survey_table(vacuum->rel, vacuum->strategy),
+                                          &options, &vacuum->packing);
+}
+
+static void warn_of_full_disk(const Vacuum* vacuum) {
   ereport(WARNING, errcode(ERRCODE_DISK_FULL),
           errmsg("table \"%s\" is not fully packed, because its disk is full",
                  RelationGetRelationName(vacuum->rel)),
@@ -171,11 +174,13 @@ static void clean_and_pack(Vacuum* vacuum) {
   }
   /* Packing may be long, and be cancelled; the freezing is not to be lost with it. */
   update_catalog(vacuum);
+  vacuum->disk_was_full = vacuum->is_short_of_disk = vacuum->indexes.lacked_room;
   pack(vacuum, survey, InvalidBlockNumber);
   survey = shrink_past_busy_pages(vacuum, shrink(vacuum));
   vacuum->loose_pages_left = survey->loose_pages;
   vacuum->spared_standbys = survey->spared_standbys;
   note_settled_size(vacuum, survey);
+  if (vacuum->is_short_of_disk) warn_of_full_disk(vacuum);
   /* Last, because truncation clears the bits past the file's physical end. */
   visibility_bits_set(rel, is_frozen_block, survey);
 }
