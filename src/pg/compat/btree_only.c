@@ -45,13 +45,16 @@ static void reword(void* unused) {
   if ((code != ERRCODE_INTERNAL_ERROR && code != ERRCODE_UNDEFINED_OBJECT) || CritSectionCount > 0)
     return;
 
-  MemoryContext error_context = MemoryContextSwitchTo(TopMemoryContext);
+  /* FreeErrorData would leave some of the copy's strings behind. */
+  MemoryContext scratch =
+      AllocSetContextCreate(ErrorContext, "avq error copy", ALLOCSET_SMALL_SIZES);
+  MemoryContext caller = MemoryContextSwitchTo(scratch);
   ErrorData* error = CopyErrorData();
 
-  MemoryContextSwitchTo(error_context);
+  MemoryContextSwitchTo(caller);
   if (error->message != NULL)
     (code == ERRCODE_INTERNAL_ERROR ? reword_refusal : hint_at_missing_class)(error);
-  FreeErrorData(error);
+  MemoryContextDelete(scratch);
 }
 
 /* A static entry at the stack's bottom can outlive any frame, and leaves every pop as it was. */
