@@ -170,19 +170,61 @@ static TupleTableSlot* next_row(ScanState* base) {
   }
 }
 
+/* The values stay the source's, which lasts as long as the recheck does. */
+static void load_given_row(ScanNode* node, TupleTableSlot* source) {
+  TupleTableSlot* slot = ExecClearTuple(node->base.batch.slot);
+
+  slot_getallattrs(source);
+  for (uint32 i = 0; i < node->source.columns.count; i++) {
+    uint32 column = node->source.columns.indexes[i];
+
+    slot->tts_values[column] = source->tts_values[column];
+    slot->tts_isnull[column] = source->tts_isnull[column];
+  }
+  ExecStoreVirtualTuple(slot);
+  slot->tts_tid = source->tts_tid;
+  slot->tts_tableOid = node->base.batch.table;
+}
+
 /* A row that was updated concurrently comes in the table's own kind of slot. */
 static bool recheck_row(ScanState* base, TupleTableSlot* slot) {
   ScanNode* node = (ScanNode*)base;
 
-  slot_getallattrs(slot);
-  node->base.batch.context->ecxt_scantuple = slot;
+  if (slot != node->base.batch.slot) load_given_row(node, slot);
+  node->base.batch.context->ecxt_scantuple = node->base.batch.slot;
   return loaded_row_passes(node, node->all_conditions);
+}
+
+/* Lets ExecScan choose the row, which is then in our slot, but neither test nor project it. */
+static bool load_row_for_recheck(ScanState* base) {
+  ExprState* qual = base->ps.qual;
+  ProjectionInfo* projection = base->ps.ps_ProjInfo;
+
+  base->ps.qual = NULL;
+  base->ps.ps_ProjInfo = NULL;
+  TupleTableSlot* chosen = ExecScan(base, next_row, recheck_row);
+  base->ps.qual = qual;
+  base->ps.ps_ProjInfo = projection;
+  return !TupIsNull(chosen);
+}
+
+/* Our expressions and our parent's are compiled for a virtual slot, and must meet no other. */
+static TupleTableSlot* execute_recheck(ScanNode* node) {
+  ScanState* base = &node->base.base.ss;
+
+  while (load_row_for_recheck(base)) {
+    Assert(node->base.batch.context->ecxt_scantuple == node->base.batch.slot);
+    if (!loaded_row_passes(node, base->ps.qual)) continue;
+    return base->ps.ps_ProjInfo != NULL ? ExecProject(base->ps.ps_ProjInfo) : node->base.batch.slot;
+  }
+  return NULL;
 }
 
 static TupleTableSlot* execute_scan(CustomScanState* base) {
   ScanNode* node = (ScanNode*)base;
 
   if (node->source.top != NULL) return batch_node_next_row(&node->base, &node->source.columns);
+  if (base->ss.ps.state->es_epq_active != NULL) return execute_recheck(node);
   return ExecScan(&base->ss, next_row, recheck_row);
 }
 
