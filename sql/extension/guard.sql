@@ -2,5 +2,5 @@
 
 -- This runs as a superuser, and others may have put objects into the extension's schema. Type names
 -- are safe, since pg_catalog is searched first. A function or an operator is chosen by its arguments
--- too, so qualify it, or if it is ours, give it arguments of exactly its types.
+-- too, so qualify it, and call none of ours by name.
 

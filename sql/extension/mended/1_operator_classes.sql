@@ -1,7 +1,13 @@
+-- An overload with a default argument would make any call by name ambiguous. A cast finds its
+-- function by the exact signature, and only a superuser can make one between these types.
+CREATE CAST (regtype AS boolean) WITH FUNCTION avq_add_operator_class(regtype);
+
 -- Built-in objects have OIDs below 16384. A class that has its copy already is passed over.
-SELECT avq_add_operator_class(class.opcintype::pg_catalog.regtype)
+SELECT class.opcintype::pg_catalog.regtype::boolean
 FROM pg_catalog.pg_opclass class
 JOIN pg_catalog.pg_am method ON method.oid OPERATOR(pg_catalog.=) class.opcmethod
 WHERE method.amname OPERATOR(pg_catalog.=) 'btree' AND class.opcdefault
     AND class.oid OPERATOR(pg_catalog.<) 16384::pg_catalog.oid;
+
+DROP CAST (regtype AS boolean);
 
