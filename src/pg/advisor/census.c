@@ -21,6 +21,14 @@ static double toast_bytes_of(Datum value) {
   return size + chunks * (CHUNK_OVERHEAD + CHUNK_INDEX_BYTES);
 }
 
+/* See stored_row.h. */
+static bool is_yet_to_be_written(Datum value) {
+  struct varatt_external pointer;
+
+  VARATT_EXTERNAL_GET_POINTER(pointer, DatumGetPointer(value));
+  return !OidIsValid(pointer.va_toastrelid);
+}
+
 void totals_add_row(RowTotals* totals, HeapTuple tuple, TupleDesc desc, double* column_toast,
                     double weight) {
   totals->rows++;
@@ -35,6 +43,7 @@ void totals_add_row(RowTotals* totals, HeapTuple tuple, TupleDesc desc, double* 
         !VARATT_IS_EXTERNAL_ONDISK(DatumGetPointer(values[i])))
       continue;
     totals->toast_bytes += toast_bytes_of(values[i]);
+    if (is_yet_to_be_written(values[i])) totals->new_toast_bytes += toast_bytes_of(values[i]);
     column_toast[i] += weight * toast_bytes_of(values[i]);
   }
 }
@@ -67,6 +76,7 @@ Census census_take(PageSample* sample, pg_prng_state* random, int part, int part
              before.heap_bytes, weight);
     add_page(&census.total.toast_bytes, &census.variance.toast_bytes, found.toast_bytes,
              before.toast_bytes, weight);
+    census.total.new_toast_bytes += weight * found.new_toast_bytes;
     before = found;
   }
   return census;

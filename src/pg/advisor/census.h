@@ -7,7 +7,8 @@
 typedef struct RowTotals {
   double rows;
   double heap_bytes;
-  double toast_bytes; /* with the TOAST table's index */
+  double toast_bytes;     /* with the TOAST table's index */
+  double new_toast_bytes; /* the part of those that only a rewrite would write */
 } RowTotals;
 
 typedef struct Census {

@@ -17,6 +17,7 @@ void page_sample_open(PageSample* sample, Relation rel) {
 
   *sample = (PageSample){
       .rel = rel, .page_count = page_sample_extent(rel), .slot = table_slot_create(rel, NULL)};
+  sample->former = row_former_create(RelationGetDescr(rel), rel);
   for (int i = 0; i < RelationGetNumberOfAttributes(rel); i++)
     sample->drops_values |= TupleDescAttr(RelationGetDescr(rel), i)->attisdropped;
 }
@@ -28,6 +29,7 @@ static void forget_row(PageSample* sample) {
 
 void page_sample_close(PageSample* sample) {
   forget_row(sample);
+  row_former_free(sample->former);
   ExecDropSingleTupleTableSlot(sample->slot);
   if (sample->scan != NULL) table_endscan(sample->scan);
 }
@@ -74,7 +76,7 @@ HeapTuple page_sample_tuple(PageSample* sample) {
 
   MemoryContext caller = MemoryContextSwitchTo(slot->tts_mcxt);
   forget_row(sample);
-  sample->formed = heap_form_tuple(desc, slot->tts_values, nulls);
+  sample->formed = row_former_form(sample->former, slot->tts_values, nulls);
   MemoryContextSwitchTo(caller);
   return sample->formed;
 }

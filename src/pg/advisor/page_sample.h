@@ -5,6 +5,8 @@
 #include "access/tableam.h"
 #include "common/pg_prng.h"
 
+#include "pg/advisor/stored_row.h"
+
 typedef struct PageSample {
   Relation rel;
   BlockNumber page_count;
@@ -12,6 +14,7 @@ typedef struct PageSample {
   TupleTableSlot* slot; /* has the row */
   bool has_pages;
   bool drops_values;
+  RowFormer* former;
   HeapTuple formed;
 } PageSample;
 

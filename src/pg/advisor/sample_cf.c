@@ -34,6 +34,7 @@ typedef struct Sample {
   double coded_bytes;
 
   Tuplesortstate* values; /* each after its column's index, for the dictionary */
+  RowFormer* former;      /* for the partition that is being read */
   RowBatch batch;
 } Sample;
 
@@ -126,7 +127,7 @@ static void add_row(Sample* sample, Datum* values, bool* nulls) {
   sample->rows++;
   if (sample->method == AVQ) {
     if (!row_batch_has_room(&sample->batch, false)) code_batch(sample);
-    row_batch_add(&sample->batch, heap_form_tuple(sample->columns, values, nulls));
+    row_batch_add(&sample->batch, row_former_form(sample->former, values, nulls));
     return;
   }
   for (int i = 0; i < sample->columns->natts; i++) {
@@ -162,6 +163,7 @@ static void sample_part(Sample* sample, Relation part, double fraction, pg_prng_
   bool nulls[MaxTupleAttributeNumber];
   PageSample pages;
 
+  sample->former = row_former_create(sample->columns, part);
   page_sample_open(&pages, part);
   for (page_sample_seek(&pages, 0, pages.page_count); page_sample_next(&pages);) {
     for (int times = times_drawn(random, fraction, chance_of_none); times > 0; times--) {
@@ -175,6 +177,7 @@ static void sample_part(Sample* sample, Relation part, double fraction, pg_prng_
     }
   }
   page_sample_close(&pages);
+  row_former_free(sample->former);
   MemoryContextDelete(scratch);
 }
 

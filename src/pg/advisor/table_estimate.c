@@ -237,6 +237,7 @@ static void take_census(Estimator* estimator) {
     estimator->total.rows += census->total.rows;
     estimator->total.heap_bytes += census->total.heap_bytes;
     estimator->total.toast_bytes += census->total.toast_bytes;
+    estimator->total.new_toast_bytes += census->total.new_toast_bytes;
     estimator->toast_variance += census->variance.toast_bytes;
   }
 }
@@ -244,14 +245,17 @@ static void take_census(Estimator* estimator) {
 /* TOAST stays as it is. Unless it is bloated, its present size beats any sample's. */
 static double toast_bytes(Estimator* estimator) {
   Oid toast = estimator->sample.rel->rd_rel->reltoastrelid;
-  double live = estimator->total.toast_bytes;
+  double added = estimator->total.new_toast_bytes;
+  double live = estimator->total.toast_bytes - added;
 
   if (!OidIsValid(toast)) return 0;
 
   double present = (double)DatumGetInt64(DirectFunctionCall1(pg_total_relation_size, toast));
   double deviation = sqrt(estimator->toast_variance) + 0.05 * live;
   estimator->variance += Min(pow(deviation, 2), pow(present - live, 2)) / 4;
-  return present <= live + 3 * deviation + 8 * BLCKSZ && live > 0 ? present : live + BLCKSZ;
+  estimator->variance += pow(0.05 * added, 2);
+  return added +
+         (present <= live + 3 * deviation + 8 * BLCKSZ && live > 0 ? present : live + BLCKSZ);
 }
 
 static void add_up(Estimator* estimator) {
