@@ -52,7 +52,7 @@ SQL
 
 my $indexes = <<'SQL';
 SELECT indexrelid::regclass, indrelid::regclass, indisvalid, indisclustered, reltablespace,
-  regexp_replace(pg_get_indexdef(indexrelid), 'avq_| text_ops|tools\.(?=bpchar)|, named_classes=''2''', '', 'g'),
+  regexp_replace(pg_get_indexdef(indexrelid), 'avq_| text_ops|tools\.(?=bpchar)|, named_classes=''2:text_ops''', '', 'g'),
   ARRAY(SELECT opcname FROM unnest(indclass) id, pg_opclass WHERE oid = id),
   ARRAY(SELECT attstattarget FROM pg_attribute WHERE attrelid = indexrelid ORDER BY attnum),
   ARRAY(SELECT inhparent::regclass FROM pg_inherits WHERE inhrelid = indexrelid),

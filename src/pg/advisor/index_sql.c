@@ -79,26 +79,27 @@ static void append_columns(StringInfo sql, Relation index) {
 }
 
 /* The statement may be its connection's first use of the extension, which then cannot see it. */
-static Bitmapset* columns_to_record(Relation index) {
+static List* classes_to_record(Relation index) {
   Oid method = get_index_am_oid(INDEX_METHOD_NAME, false);
-  Bitmapset* columns = NULL;
+  List* classes = NIL;
 
   for (int column = 0; column < IndexRelationGetNumberOfKeyAttributes(index); column++) {
     IndexKey key = index_key(index, column);
 
     key.operator_class = operator_class_copy_of(key.operator_class);
-    if (key.operator_class == GetDefaultOpClass(key.type, method) && own_order_differs(&key))
-      columns = bms_add_member(columns, column);
+    bool looks_borrowed =
+        key.operator_class == GetDefaultOpClass(key.type, method) && own_order_differs(&key);
+    classes = lappend_oid(classes, looks_borrowed ? key.operator_class : InvalidOid);
   }
-  return columns;
+  return classes;
 }
 
 static void append_options(StringInfo sql, Relation index) {
   List* options = index_stored_options(RelationGetRelid(index));
-  Bitmapset* named = columns_to_record(index);
+  DefElem* named = named_classes_option(classes_to_record(index));
   ListCell* cell;
 
-  if (named != NULL) options = lappend(options, named_classes_option(named));
+  if (named != NULL) options = lappend(options, named);
   foreach (cell, options) {
     DefElem* option = lfirst(cell);
 

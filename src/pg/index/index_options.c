@@ -7,9 +7,11 @@
 #include "nodes/makefuncs.h"
 #include "storage/lmgr.h"
 #include "utils/syscache.h"
+#include "utils/varlena.h"
 
 #include "pg/index/index_options.h"
 #include "pg/index/leaf_packer.h"
+#include "pg/index/operator_class.h"
 
 #define NAMED_CLASSES "named_classes"
 
@@ -21,25 +23,37 @@ typedef struct IndexOptions {
 
 static relopt_kind option_kind;
 
-static Bitmapset* parse_columns(const char* text) {
-  Bitmapset* columns = NULL;
+typedef struct ClassNames {
+  const char* of_column[INDEX_MAX_KEYS];
+} ClassNames;
 
-  for (const char* rest = text; rest != NULL && *rest != '\0';) {
-    char* end;
-    long number = strtol(rest, &end, 10);
+static bool parse_entry(const char* entry, ClassNames* names) {
+  char* end;
+  long number = strtol(entry, &end, 10);
 
-    if (number < 1 || number > INDEX_MAX_KEYS || (*end != ',' && *end != '\0')) {
-      ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-              errmsg("invalid value for option \"%s\": \"%s\"", NAMED_CLASSES, text),
-              errhint("List the numbers of key columns, such as '1,3'."));
-    }
-    columns = bms_add_member(columns, (int)number - 1);
-    rest = *end == ',' ? end + 1 : end;
-  }
-  return columns;
+  if (number < 1 || number > INDEX_MAX_KEYS || end[0] != ':' || end[1] == '\0' ||
+      names->of_column[number - 1] != NULL)
+    return false;
+  names->of_column[number - 1] = end + 1;
+  return true;
 }
 
-static void validate_columns(const char* text) { bms_free(parse_columns(text)); }
+static ClassNames parse_names(const char* text) {
+  ClassNames names = {0};
+  List* entries = NIL;
+  bool is_valid = text == NULL || SplitGUCList(pstrdup(text), ',', &entries);
+  ListCell* cell;
+
+  foreach (cell, entries) is_valid = is_valid && parse_entry(lfirst(cell), &names);
+  if (!is_valid) {
+    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+            errmsg("invalid value for option \"%s\": \"%s\"", NAMED_CLASSES, text),
+            errhint("List key columns with their operator classes, such as '1:text_ops'."));
+  }
+  return names;
+}
+
+static void validate_names(const char* text) { parse_names(text); }
 
 void index_define_options(void) {
   option_kind = add_reloption_kind();
@@ -47,7 +61,7 @@ void index_define_options(void) {
                     DEFAULT_TREE_FILLFACTOR, 10, 100, ShareUpdateExclusiveLock);
   add_string_reloption(option_kind, NAMED_CLASSES,
                        "The key columns whose operator classes were chosen on purpose", NULL,
-                       validate_columns, ShareUpdateExclusiveLock);
+                       validate_names, ShareUpdateExclusiveLock);
 }
 
 bytea* index_parse_options(Datum options, bool validate) {
@@ -67,26 +81,49 @@ int index_fillfactor(Relation index) {
                                    : DEFAULT_TREE_FILLFACTOR;
 }
 
-Bitmapset* index_named_classes(Relation index) {
+static const char* stored_text(Relation index) {
   IndexOptions* options = (IndexOptions*)index->rd_options;
 
-  return options != NULL ? parse_columns(GET_STRING_RELOPTION(options, named_classes)) : NULL;
+  return options != NULL ? GET_STRING_RELOPTION(options, named_classes) : NULL;
 }
 
-DefElem* named_classes_option(const Bitmapset* columns) {
+const char* index_named_class(Relation index, int column) {
+  return parse_names(stored_text(index)).of_column[column];
+}
+
+static void append_entry(StringInfo text, int column, const char* name) {
+  const char* quote = strpbrk(name, ",\" \t\n\r\f\v") != NULL ? "\"" : "";
+
+  appendStringInfo(text, "%s%s%d:", text->len > 0 ? "," : "", quote, column + 1);
+  for (; *name != '\0'; name++) {
+    if (*name == '"') appendStringInfoChar(text, '"');
+    appendStringInfoChar(text, *name);
+  }
+  appendStringInfoString(text, quote);
+}
+
+char* named_classes_text(const List* classes) {
   StringInfoData text;
+  ListCell* cell;
 
   initStringInfo(&text);
-  for (int column = -1; (column = bms_next_member(columns, column)) >= 0;)
-    appendStringInfo(&text, "%s%d", text.len > 0 ? "," : "", column + 1);
-  return makeDefElem(NAMED_CLASSES, (Node*)makeString(text.data), -1);
+  foreach (cell, classes) {
+    if (OidIsValid(lfirst_oid(cell)))
+      append_entry(&text, foreach_current_index(cell), operator_class_bare_name(lfirst_oid(cell)));
+  }
+  return text.data;
 }
 
-/* ALTER INDEX would refuse a partitioned index. */
-void index_record_named_classes(Relation index, const Bitmapset* columns) {
+DefElem* named_classes_option(const List* classes) {
+  char* text = named_classes_text(classes);
+
+  return *text != '\0' ? makeDefElem(NAMED_CLASSES, (Node*)makeString(text), -1) : NULL;
+}
+
+/* ALTER INDEX would refuse a partitioned index. A change without a value removes the option. */
+static void change_option(Relation index, DefElem* change) {
   Relation catalog = table_open(RelationRelationId, RowExclusiveLock);
   HeapTuple row = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(RelationGetRelid(index)));
-  List* changes = list_make1(named_classes_option(bms_union(columns, index_named_classes(index))));
   int field = Anum_pg_class_reloptions;
   bool is_null;
 
@@ -94,9 +131,10 @@ void index_record_named_classes(Relation index, const Bitmapset* columns) {
   if (!HeapTupleIsValid(row)) elog(ERROR, "index %u has gone", RelationGetRelid(index));
 
   Datum old = heap_getattr(row, field, RelationGetDescr(catalog), &is_null);
-  Datum options = transformRelOptions(is_null ? (Datum)0 : old, changes, NULL, NULL, false, false);
+  Datum options = transformRelOptions(is_null ? (Datum)0 : old, list_make1(change), NULL, NULL,
+                                      false, change->arg == NULL);
   row = heap_modify_tuple_by_cols(row, RelationGetDescr(catalog), 1, &field, &options,
-                                  (bool[]){false});
+                                  (bool[]){options == (Datum)0});
 
   /* The server asks this of whoever updates pg_class under a lock as weak as CREATE INDEX's. */
   ItemPointerData place = row->t_self;
@@ -104,4 +142,13 @@ void index_record_named_classes(Relation index, const Bitmapset* columns) {
   CatalogTupleUpdate(catalog, &place, row);
   UnlockTuple(catalog, &place, ExclusiveLock);
   table_close(catalog, RowExclusiveLock);
+}
+
+void index_record_named_classes(Relation index, const List* classes) {
+  DefElem* option = named_classes_option(classes);
+
+  if (option != NULL)
+    change_option(index, option);
+  else if (stored_text(index) != NULL)
+    change_option(index, makeDefElem(NAMED_CLASSES, NULL, -1));
 }

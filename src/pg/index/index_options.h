@@ -11,10 +11,14 @@ bytea* index_parse_options(Datum options, bool validate);
 
 int index_fillfactor(Relation index);
 
-/* Sets of key columns count from 0, and the option's text from 1. */
-Bitmapset* index_named_classes(Relation index);
-DefElem* named_classes_option(const Bitmapset* columns);
-/* Adds to the option of an index that is being created. */
-void index_record_named_classes(Relation index, const Bitmapset* columns);
+/* The bare name that the option has for a key column, or NULL. Its text counts columns from 1. */
+const char* index_named_class(Relation index, int column);
+
+/* `classes` has an OID for each key column, which is invalid for those to leave out. */
+char* named_classes_text(const List* classes);
+/* NULL if all are left out. */
+DefElem* named_classes_option(const List* classes);
+/* Replaces the option of an index that is being created. */
+void index_record_named_classes(Relation index, const List* classes);
 
 #endif

@@ -102,6 +102,12 @@ char* operator_class_name(Oid operator_class) {
   return quote_qualified_identifier(get_namespace_name(row.opcnamespace), NameStr(row.opcname));
 }
 
+char* operator_class_bare_name(Oid operator_class) {
+  FormData_pg_opclass row = class_row(operator_class);
+
+  return pstrdup(NameStr(row.opcname));
+}
+
 /* The list of members, for DDL, that a B-tree family has for one pair of types. */
 static char* members_for(Oid family, Oid left, Oid right) {
   char* types = psprintf("%s, %s", format_type_be_qualified(left), format_type_be_qualified(right));

@@ -9,5 +9,7 @@ bool operator_class_validate(Oid operator_class);
 Oid operator_class_copy_of(Oid btree_class);
 /* Qualified and quoted. */
 char* operator_class_name(Oid operator_class);
+/* Neither qualified nor quoted. */
+char* operator_class_bare_name(Oid operator_class);
 
 #endif

@@ -50,12 +50,19 @@ bool own_order_differs(const IndexKey* key) {
          get_opclass_input_type(own) != get_opclass_input_type(key->operator_class);
 }
 
+static bool has_recorded_class(Relation index, int column) {
+  const char* name = index_named_class(index, column);
+
+  return name != NULL &&
+         strcmp(name, operator_class_bare_name(index_key(index, column).operator_class)) == 0;
+}
+
 /* Whether the server may have picked the class, because the right one did not exist yet. */
 static bool may_be_borrowed(Relation index, int column) {
   IndexKey key = index_key(index, column);
 
   /* An exclusion constraint's operator must be in the class, and so names the order. */
-  if (index->rd_index->indisexclusion || bms_is_member(column, index_named_classes(index)) ||
+  if (index->rd_index->indisexclusion || has_recorded_class(index, column) ||
       !own_order_differs(&key))
     return false;
   if (key.operator_class == GetDefaultOpClass(key.type, index->rd_rel->relam)) return true;
@@ -86,6 +93,18 @@ static char* remedy_for(Relation index, int column) {
                   quote_literal_cstr(format_type_be(getBaseType(index_key(index, column).type))));
 }
 
+/* The value of the option that says that the column's class is meant. */
+static char* record_for(Relation index, int meant) {
+  List* classes = NIL;
+
+  for (int column = 0; column < IndexRelationGetNumberOfKeyAttributes(index); column++) {
+    bool is_named = column == meant || has_recorded_class(index, column);
+
+    classes = lappend_oid(classes, is_named ? index_key(index, column).operator_class : InvalidOid);
+  }
+  return quote_literal_cstr(named_classes_text(classes));
+}
+
 const char* own_order_problem(Relation index) {
   int column = first_borrowed_column(index);
 
@@ -100,7 +119,8 @@ static void report_old_index(Relation index, int level) {
   if (problem == NULL) return;
   ereport(level, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
           errmsg("in index \"%s\", %s", RelationGetRelationName(index), problem),
-          errhint("If that order is meant, list the column in the index's option named_classes."));
+          errhint("If that order is meant, set the index's option named_classes to %s.",
+                  record_for(index, first_borrowed_column(index))));
 }
 
 void own_order_check_rebuild(Relation index) {
@@ -116,8 +136,8 @@ static void refuse_new_index(Relation index, int column) {
           errdetail("Without it, the index would take the order of type %s.",
                     format_type_be(get_opclass_input_type(key.operator_class))),
           errhint("A superuser runs SELECT %s. To have the other order, name its operator class, "
-                  "and add WITH (named_classes = '%d').",
-                  remedy_for(index, column), column + 1));
+                  "and add WITH (named_classes = %s).",
+                  remedy_for(index, column), record_for(index, column)));
 }
 
 /* REINDEX CONCURRENTLY makes a copy, whose new OID would hide where its class came from. */
@@ -135,23 +155,46 @@ static void check_original_of(Relation copy) {
   }
 }
 
+/* A dump leaves out a class that was the default, and here another may be. */
+static void refuse_other_class(Relation index, int column) {
+  ereport(
+      ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+      errmsg("column %d of index \"%s\" would have operator class \"%s\", but its option "
+             "named_classes says \"%s\"",
+             column + 1, RelationGetRelationName(index),
+             operator_class_bare_name(index_key(index, column).operator_class),
+             index_named_class(index, column)),
+      errhint("Create the index with that class named after the column, or without the option."));
+}
+
+/* Raises an error if the class is not the one that was meant. */
+static bool needs_record(Relation index, int column) {
+  IndexKey key = index_key(index, column);
+
+  /* Once the class is the type's own, the record must not speak for the column's next type. */
+  if (has_recorded_class(index, column)) return own_order_differs(&key);
+  if (index_named_class(index, column) != NULL) refuse_other_class(index, column);
+  if (!may_be_borrowed(index, column)) return false;
+  if (key.operator_class != GetDefaultOpClass(key.type, index->rd_rel->relam) ||
+      statement_names_class(column))
+    return true;
+
+  /* An upgrade carries the files over, in the order that they have. */
+  if (!IsBinaryUpgrade) refuse_new_index(index, column);
+  report_old_index(index, WARNING);
+  return false;
+}
+
 static void check_new_index(Relation index) {
-  Bitmapset* named = NULL;
+  List* classes = NIL;
 
   if (is_reindexing()) check_original_of(index);
   for (int column = 0; column < IndexRelationGetNumberOfKeyAttributes(index); column++) {
-    if (!may_be_borrowed(index, column)) continue;
-
-    IndexKey key = index_key(index, column);
-    if (key.operator_class != GetDefaultOpClass(key.type, index->rd_rel->relam) ||
-        statement_names_class(column))
-      named = bms_add_member(named, column);
-    else if (IsBinaryUpgrade) /* The files are carried over, in the order that they have. */
-      report_old_index(index, WARNING);
-    else
-      refuse_new_index(index, column);
+    classes =
+        lappend_oid(classes, needs_record(index, column) ? index_key(index, column).operator_class
+                                                         : InvalidOid);
   }
-  if (named != NULL) index_record_named_classes(index, named);
+  index_record_named_classes(index, classes);
 }
 
 /* The caches cannot see its catalog rows yet. */

@@ -5,6 +5,7 @@
  *
  * The catalogs do not say whether a class was named or picked. So where they could be confused, a
  * new index records the named ones in its option `named_classes`, which dumps and copies keep.
+ * An index that would get another class than the recorded one is refused.
  */
 #ifndef AVQ_OWN_ORDER_H
 #define AVQ_OWN_ORDER_H
