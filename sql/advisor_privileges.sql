@@ -11,7 +11,7 @@ SET search_path = owned, public;
 
 -- This comparison and this constant expression complain if anyone but the table's owner runs them.
 CREATE TYPE key AS (number int);
-CREATE FUNCTION watched(number int) RETURNS int LANGUAGE plpgsql IMMUTABLE AS $$
+CREATE FUNCTION watched(number int) RETURNS int LANGUAGE plpgsql IMMUTABLE SET search_path = '' AS $$
 BEGIN
   IF current_user <> 'regress_owner' THEN RAISE 'run by another user'; END IF;
   RETURN number;

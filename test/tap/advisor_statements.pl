@@ -20,7 +20,7 @@ CREATE SCHEMA "a $avq$ 'schema\";
 SET search_path = "a $avq$ 'schema\";
 CREATE COLLATION bytes FROM "C";
 CREATE FUNCTION inner_step(int) RETURNS int LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN $1; END';
-CREATE FUNCTION outer_step(int) RETURNS int LANGUAGE plpgsql IMMUTABLE AS 'BEGIN RETURN inner_step($1); END';
+CREATE FUNCTION outer_step(int) RETURNS int LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS 'BEGIN RETURN inner_step($1); END';
 CREATE TABLE t AS
 SELECT n AS a, n::varchar AS v, n::text::tools.citext AS email, date '2020-01-01' AS day, 0.5::float8 AS f,
   interval '1 day' AS span, timestamptz '2020-01-01 UTC' AS moment FROM generate_series(1, 50000) n;
@@ -111,12 +111,13 @@ is(sql($node, <<'SQL'), <<'REASONS' =~ s/\n\z//r, 'what would be lost or fail is
 SET search_path = "a $avq$ 'schema\", tools;
 CREATE VIEW watcher AS SELECT pg_relation_size('plain');
 CREATE TABLE holder (whole t);
-CREATE INDEX twin ON low USING avq_btree ((a + 1));
+CREATE INDEX twin ON middle USING avq_btree ((a + 1));
 SELECT reason FROM avq_advise() WHERE relation IN ('plain', 't', 'parent') ORDER BY relation::text;
+DROP INDEX twin;
 ALTER INDEX own_name SET (deduplicate_items = off);
 SELECT reason FROM avq_advise() WHERE relation = 'parent'::regclass;
 SQL
-a partition has an avq_btree on the same columns already
+the table has a foreign partition, and a partition has its own index on the same columns
 other objects depend on it
 not examined: cannot alter table "t" because column "holder.whole" uses its row type
 has an option that only a B-tree takes

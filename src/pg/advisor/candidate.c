@@ -126,6 +126,8 @@ static void examine(void* context) {
   if (candidate->is_convertible) {
     examination->objection = judge(candidate, rel, examination->examiner->random);
     if (examination->objection == NULL) examination->statement = conversion_of(rel);
+    if (examination->objection == NULL && examination->statement == NULL)
+      examination->objection = "its definition would be read back with other operators";
   }
   inspect_unlock(rel);
 }

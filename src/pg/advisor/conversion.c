@@ -1,16 +1,12 @@
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "catalog/pg_language_d.h"
-#include "catalog/pg_proc.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 
 #include "pg/advisor/conversion.h"
+#include "pg/advisor/index_operators.h"
 #include "pg/advisor/index_sql.h"
-#include "pg/index/index_catalog.h"
 #include "pg/inspect/inspect.h"
 
 typedef struct Setting {
@@ -41,33 +37,12 @@ static void apply(const Setting* setting) {
                     true, 0, false);
 }
 
-/* Invalid unless its body is text, in which names are looked up when it runs. */
-static Oid schema_needed_by(Oid function) {
-  HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
-
-  if (!HeapTupleIsValid(row)) elog(ERROR, "function %u has gone", function);
-
-  Form_pg_proc form = (Form_pg_proc)GETSTRUCT(row);
-  bool is_bound = form->prolang == INTERNALlanguageId || form->prolang == ClanguageId ||
-                  !heap_attisnull(row, Anum_pg_proc_prosqlbody, NULL);
-  Oid schema = is_bound ? InvalidOid : form->pronamespace;
-  ReleaseSysCache(row);
-  return schema;
-}
-
-/* A function often counts on its own schema being searched. */
-static char* search_path_for(Oid index) {
+static char* search_path_for(Relation index) {
   char* path = "pg_catalog";
-  List* schemas = list_make1_oid(InvalidOid);
   ListCell* cell;
 
-  foreach (cell, index_functions(index)) {
-    Oid schema = schema_needed_by(lfirst_oid(cell));
-
-    if (list_member_oid(schemas, schema)) continue;
-    schemas = lappend_oid(schemas, schema);
-    path = psprintf("%s, %s", path, quote_identifier(get_namespace_name(schema)));
-  }
+  foreach (cell, index_operators_schemas(index))
+    path = psprintf("%s, %s", path, quote_identifier(get_namespace_name(lfirst_oid(cell))));
   return psprintf("%s, pg_temp", path);
 }
 
@@ -76,7 +51,7 @@ static List* settings_for_expressions(Relation index) {
   Setting* path = palloc(sizeof(Setting));
   List* settings = list_make1(path);
 
-  *path = (Setting){"search_path", search_path_for(RelationGetRelid(index))};
+  *path = (Setting){"search_path", search_path_for(index)};
   apply(path);
   for (size_t i = 0; i < lengthof(reading_settings); i++) apply(&reading_settings[i].setting);
 
@@ -100,14 +75,22 @@ static char* dollar_quoted(const char* text, const char* tag) {
 static char* creation_of(Relation index) {
   char* sql = index_sql_create(index);
 
-  return index_sql_has_expressions(index) ? psprintf("EXECUTE %s", dollar_quoted(sql, "sql")) : sql;
+  if (!index_sql_has_expressions(index)) return sql;
+  return index_operators_are_kept(index, sql) ? psprintf("EXECUTE %s", dollar_quoted(sql, "sql"))
+                                              : NULL;
 }
 
+typedef struct Block {
+  List* settings;
+  List* statements;
+  List* analyses; /* These run the table's other expressions, so they get the user's settings. */
+} Block;
+
 /*
- * Partitions' indexes are created first, and their parent adopts them. A parent passes a statistics
- * target on, so the properties are set in the opposite order.
+ * Partitions' indexes are created before their parent. A parent passes a statistics target on, so
+ * the properties are set in the opposite order. Fails if a definition cannot be written.
  */
-static List* statements_for(Relation index) {
+static bool write_statements(Block* block, Relation index) {
   List* creations = NIL;
   List* properties = NIL;
   bool has_passed_targets = false;
@@ -117,18 +100,24 @@ static List* statements_for(Relation index) {
     Relation member = inspect_try_lock(lfirst_oid(cell));
 
     if (member == NULL) continue;
-    creations = lcons(creation_of(member), creations);
+
+    char* creation = creation_of(member);
+    creations = list_concat(lcons(creation, index_sql_attachments(member)), creations);
     properties = index_sql_add_properties(properties, member, has_passed_targets);
+    block->analyses = index_sql_add_analysis(block->analyses, member);
     has_passed_targets |=
         member->rd_rel->relkind == RELKIND_PARTITIONED_INDEX && index_sql_has_targets(member);
     inspect_unlock(member);
+    if (creation == NULL) return false;
   }
-  return lcons(psprintf("DROP INDEX %s", qualified_name_of(RelationGetRelid(index))),
-               list_concat(creations, properties));
+  block->statements = lcons(psprintf("DROP INDEX %s", qualified_name_of(RelationGetRelid(index))),
+                            list_concat(creations, properties));
+  return true;
 }
 
 /* A local setting lasts until the transaction ends, which may be long after the block has. */
-static char* block_of(List* statements, List* settings) {
+static char* text_of(const Block* block) {
+  const List* settings = block->settings;
   StringInfoData body;
   ListCell* cell;
 
@@ -147,22 +136,24 @@ static char* block_of(List* statements, List* settings) {
     appendStringInfo(&body, "PERFORM pg_catalog.set_config('%s', %s, true); ", setting->name,
                      quote_literal_cstr(setting->value));
   }
-  foreach (cell, statements) appendStringInfo(&body, "%s; ", (const char*)lfirst(cell));
+  foreach (cell, block->statements) appendStringInfo(&body, "%s; ", (const char*)lfirst(cell));
   foreach (cell, settings) {
     const char* name = ((const Setting*)lfirst(cell))->name;
 
     appendStringInfo(&body, "PERFORM pg_catalog.set_config('%s', old_%s, true); ", name, name);
   }
+  foreach (cell, block->analyses) appendStringInfo(&body, "%s; ", (const char*)lfirst(cell));
   appendStringInfoString(&body, "END");
   return psprintf("DO %s", dollar_quoted(body.data, "avq"));
 }
 
 static char* index_conversion(Relation index) {
-  List* settings = index_sql_has_expressions(index) ? settings_for_expressions(index) : NIL;
+  Block block = {.settings =
+                     index_sql_has_expressions(index) ? settings_for_expressions(index) : NIL};
 
   if (index->rd_rel->relkind == RELKIND_PARTITIONED_INDEX)
-    settings = lappend(settings, (void*)&no_default_tablespace);
-  return block_of(statements_for(index), settings);
+    block.settings = lappend(block.settings, (void*)&no_default_tablespace);
+  return write_statements(&block, index) ? text_of(&block) : NULL;
 }
 
 static char* table_conversion(Relation table) {

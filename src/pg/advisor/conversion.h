@@ -8,6 +8,7 @@
 
 #include "utils/rel.h"
 
+/* NULL if no text would be read back with the index's operators. */
 char* conversion_of(Relation rel);
 
 #endif

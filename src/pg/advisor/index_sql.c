@@ -2,8 +2,10 @@
 
 #include "access/htup_details.h"
 #include "catalog/dependency.h"
+#include "catalog/index.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_collation.h"
+#include "catalog/pg_inherits.h"
 #include "commands/comment.h"
 #include "commands/defrem.h"
 #include "commands/extension.h"
@@ -24,8 +26,11 @@
 enum { DEFAULT_TARGET = -1 };
 
 char* qualified_name_of(Oid relation) {
-  return quote_qualified_identifier(get_namespace_name(get_rel_namespace(relation)),
-                                    get_rel_name(relation));
+  const char* name = get_rel_name(relation);
+
+  if (name == NULL)
+    ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE), errmsg("a partition has been dropped"));
+  return quote_qualified_identifier(get_namespace_name(get_rel_namespace(relation)), name);
 }
 
 static char* collation_name(Oid collation) {
@@ -129,13 +134,28 @@ static void append_predicate(StringInfo sql, Relation index) {
   appendStringInfo(sql, " WHERE %s", TextDatumGetCString(predicate));
 }
 
+bool index_sql_adopts(Oid index) {
+  ListCell* cell;
+
+  if (get_rel_relkind(index) != RELKIND_PARTITIONED_INDEX) return false;
+  foreach (cell, find_inheritance_children(IndexGetRelation(index, false), NoLock))
+    if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE) return true;
+  return false;
+}
+
+static bool attaches_partitions(Relation index) {
+  return index->rd_rel->relkind == RELKIND_PARTITIONED_INDEX &&
+         !index_sql_adopts(RelationGetRelid(index));
+}
+
 char* index_sql_create(Relation index) {
   StringInfoData sql;
 
   Assert(index->rd_rel->relam == BTREE_AM_OID && !index->rd_index->indisunique);
   initStringInfo(&sql);
-  appendStringInfo(&sql, "CREATE INDEX %s ON %s USING " INDEX_METHOD_NAME " ",
+  appendStringInfo(&sql, "CREATE INDEX %s ON %s%s USING " INDEX_METHOD_NAME " ",
                    quote_identifier(RelationGetRelationName(index)),
+                   attaches_partitions(index) ? "ONLY " : "",
                    qualified_name_of(index->rd_index->indrelid));
   append_columns(&sql, index);
   if (index->rd_index->indnullsnotdistinct) appendStringInfoString(&sql, " NULLS NOT DISTINCT");
@@ -143,6 +163,29 @@ char* index_sql_create(Relation index) {
   append_tablespace(&sql, index);
   append_predicate(&sql, index);
   return sql.data;
+}
+
+/* A partition that is newer than the statement would be left without its index. */
+static char* completeness_check(const char* name) {
+  return psprintf(
+      "IF NOT (SELECT indisvalid FROM pg_catalog.pg_index "
+      "WHERE indexrelid OPERATOR(pg_catalog.=) %s::pg_catalog.regclass) THEN "
+      "RAISE object_not_in_prerequisite_state "
+      "USING MESSAGE = 'the table has new partitions, so ask for advice again'; END IF",
+      quote_literal_cstr(name));
+}
+
+List* index_sql_attachments(Relation index) {
+  const char* name = qualified_name_of(RelationGetRelid(index));
+  List* statements = NIL;
+  ListCell* cell;
+
+  if (!attaches_partitions(index)) return NIL;
+  foreach (cell, find_inheritance_children(RelationGetRelid(index), NoLock)) {
+    statements = lappend(statements, psprintf("ALTER INDEX %s ATTACH PARTITION %s", name,
+                                              qualified_name_of(lfirst_oid(cell))));
+  }
+  return lappend(statements, completeness_check(name));
 }
 
 static int target_of(Relation index, int column) {
@@ -161,7 +204,6 @@ bool index_sql_has_targets(Relation index) {
 
 static List* add_statistics(List* statements, Relation index, bool resets_targets) {
   Oid id = RelationGetRelid(index);
-  bool was_analyzed = false;
 
   for (int column = 0; column < IndexRelationGetNumberOfKeyAttributes(index); column++) {
     if (!is_expression(index, column)) continue;
@@ -170,12 +212,19 @@ static List* add_statistics(List* statements, Relation index, bool resets_target
                            psprintf("ALTER INDEX %s ALTER COLUMN %d SET STATISTICS %d",
                                     qualified_name_of(id), column + 1, target_of(index, column)));
     }
-    was_analyzed |= SearchSysCacheExists3(STATRELATTINH, ObjectIdGetDatum(id),
-                                          Int16GetDatum(column + 1), BoolGetDatum(false));
   }
-  /* An expression's statistics belong to the index, and autovacuum will not miss them. */
-  if (!was_analyzed) return statements;
-  return lappend(statements, psprintf("ANALYZE %s", qualified_name_of(index->rd_index->indrelid)));
+  return statements;
+}
+
+/* An expression's statistics belong to the index, and autovacuum will not miss them. */
+List* index_sql_add_analysis(List* statements, Relation index) {
+  for (int column = 0; column < IndexRelationGetNumberOfKeyAttributes(index); column++) {
+    if (SearchSysCacheExists3(STATRELATTINH, ObjectIdGetDatum(RelationGetRelid(index)),
+                              Int16GetDatum(column + 1), BoolGetDatum(false)))
+      return lappend(statements,
+                     psprintf("ANALYZE %s", qualified_name_of(index->rd_index->indrelid)));
+  }
+  return statements;
 }
 
 List* index_sql_add_properties(List* statements, Relation index, bool resets_targets) {

@@ -13,8 +13,17 @@ char* qualified_name_of(Oid relation);
 bool index_sql_has_expressions(Relation index);
 char* index_sql_create(Relation index);
 
+/* The PL/pgSQL that gives a new partitioned index those of its partitions. */
+List* index_sql_attachments(Relation index);
+/*
+ * Attaching never makes an index valid whose table has a foreign partition. Such a one is left to
+ * adopt the first index of each partition that is like it.
+ */
+bool index_sql_adopts(Oid index);
+
 /* Adds what CREATE INDEX cannot say. `resets_targets` undoes statistics targets from a parent. */
 List* index_sql_add_properties(List* statements, Relation index, bool resets_targets);
 bool index_sql_has_targets(Relation index);
+List* index_sql_add_analysis(List* statements, Relation index);
 
 #endif

@@ -2,14 +2,18 @@
 
 #include "access/genam.h"
 #include "access/xlog.h"
+#include "catalog/partition.h"
 #include "catalog/pg_am_d.h"
 #include "commands/defrem.h"
 #include "commands/tablecmds.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/fmgrprotos.h"
+#include "utils/regproc.h"
 
+#include "pg/advisor/index_sql.h"
 #include "pg/advisor/objection.h"
+#include "pg/advisor/path_dependence.h"
 #include "pg/index/index_catalog.h"
 #include "pg/index/index_method.h"
 #include "pg/index/operator_class.h"
@@ -35,6 +39,22 @@ const char* objection_to_examining(Relation rel, int64 bytes) {
   return NULL;
 }
 
+/* Nothing records the search path that the index's entries were computed with. */
+static const char* objection_to_rebuilding(List* indexes) {
+  ListCell* cell;
+
+  foreach (cell, indexes) {
+    Oid function = path_dependent_function(lfirst_oid(cell));
+
+    if (!OidIsValid(function)) continue;
+    return psprintf(
+        "index %s could be rebuilt wrongly; first run ALTER FUNCTION %s SET search_path "
+        "with the schemas that the function needs",
+        qualified_name_of(lfirst_oid(cell)), format_procedure_qualified(function));
+  }
+  return NULL;
+}
+
 static const char* objection_to_table(Relation table) {
   /* ALTER TABLE would raise the same error, if a stored column has the table's row type. */
   find_composite_type_dependencies(table->rd_rel->reltype, table, NULL);
@@ -42,7 +62,7 @@ static const char* objection_to_table(Relation table) {
     return "has a BRIN index, which avq tables do not support";
   if (RelationIsUsedAsCatalogTable(table))
     return "is a user_catalog_table, which an avq table cannot be";
-  return NULL;
+  return objection_to_rebuilding(RelationGetIndexList(table));
 }
 
 static bool has_all_classes(Relation index) {
@@ -59,12 +79,16 @@ static bool has_btree_options(Relation index) {
   return false;
 }
 
-/* A new partitioned index adopts the first index of each partition that is like it. */
-static bool has_converted_twin(Relation index) {
+/* Whether its new parent could adopt another index. A B-tree may have been converted by then. */
+static bool has_rival(Relation index) {
+  Oid table = index->rd_index->indrelid;
   ListCell* cell;
 
-  foreach (cell,
-           indexes_of(index->rd_index->indrelid, get_index_am_oid(INDEX_METHOD_NAME, false))) {
+  if (!index->rd_rel->relispartition ||
+      !index_sql_adopts(get_partition_parent(RelationGetRelid(index), true)))
+    return false;
+  foreach (cell, list_concat(indexes_of(table, BTREE_AM_OID),
+                             indexes_of(table, get_index_am_oid(INDEX_METHOD_NAME, false)))) {
     Relation other = inspect_try_lock(lfirst_oid(cell));
 
     if (other == NULL) continue;
@@ -82,9 +106,10 @@ static const char* objection_to_index(Relation index) {
   if (!has_all_classes(index)) return "avq_btree lacks one of its operator classes";
   if (has_btree_options(index)) return "has an option that only a B-tree takes";
   if (index_has_dependents(RelationGetRelid(index))) return "other objects depend on it";
-  if (index->rd_rel->relispartition && has_converted_twin(index))
-    return "a partition has an avq_btree on the same columns already";
-  return NULL;
+  if (has_rival(index))
+    return "the table has a foreign partition, and a partition has its own index on the same "
+           "columns";
+  return objection_to_rebuilding(list_make1_oid(RelationGetRelid(index)));
 }
 
 const char* objection_to_definition(Relation rel) {
