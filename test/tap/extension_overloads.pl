@@ -18,7 +18,12 @@ RESET ROLE;
 CREATE EXTENSION avq_am VERSION '1.0';
 ALTER EXTENSION avq_am UPDATE;
 SQL
-is($node->safe_psql('overloaded', $classes), $node->safe_psql('postgres', $classes), 'every class is there');
-is($node->safe_psql('overloaded', 'SELECT count(*) FROM pg_cast WHERE oid >= 16384'), 0, 'and no cast is left');
+is(
+    $node->safe_psql('overloaded', $classes),
+    $node->safe_psql('postgres',   $classes),
+    'every class is there'
+);
+is($node->safe_psql('overloaded', 'SELECT count(*) FROM pg_cast WHERE oid >= 16384'),
+    0, 'and no cast is left');
 
 done_testing();
