@@ -41,6 +41,7 @@ typedef struct Estimator {
   Census census[STRATA];
   RowTotals total;
   double toast_variance;
+  const AvqRegimes* regimes;
 
   TableEstimate result;
   double heap_pages;
@@ -140,6 +141,17 @@ static AvqRegimes find_regimes(Estimator* estimator) {
   return regimes;
 }
 
+/* The page up to which the stratum's regime surely goes on, in the direction of `step`, 1 or -1. */
+static double regime_edge(const Estimator* estimator, int stratum, int step) {
+  const uint32* regime_of = estimator->regimes->of_stratum;
+  int last = step > 0 ? estimator->strata - 1 : 0;
+
+  while (stratum != last && regime_of[stratum + step] == regime_of[stratum]) stratum += step;
+  /* The change lies anywhere between two pilots, so the stratum next to it is in doubt. */
+  if (stratum != last) stratum -= step;
+  return (double)estimator->sample.page_count * (stratum + (step > 0)) / estimator->strata;
+}
+
 /* Reads so many neighbouring rows around the stratum, or as many as a block takes. */
 static void read_around(Estimator* estimator, int stratum, double rows) {
   double end = estimator->sample.page_count;
@@ -147,7 +159,11 @@ static void read_around(Estimator* estimator, int stratum, double rows) {
   double centre =
       end * (stratum + 0.25 + pg_prng_double(estimator->random) / 2) / estimator->strata;
   double first = Max(Min(centre - length / 2, end - length), 0);
+  double lowest = regime_edge(estimator, stratum, -1);
+  double highest = regime_edge(estimator, stratum, 1) - length;
 
+  /* Another regime's rows would distort this one's fraction. */
+  if (lowest <= highest) first = Max(Min(first, highest), lowest);
   page_sample_seek(&estimator->sample, (BlockNumber)first, (BlockNumber)end);
   fill_batch(estimator, (uint32)rows);
 }
@@ -214,6 +230,7 @@ static double estimate_regime(Estimator* estimator, const AvqRegimes* regimes, u
 static void code_samples(Estimator* estimator, const AvqRegimes* regimes, double budget) {
   double fractions[AVQ_MAX_REGIMES] = {0};
 
+  estimator->regimes = regimes;
   for (uint32 regime = 0; regime < regimes->count; regime++)
     fractions[regime] = estimate_regime(estimator, regimes, regime, budget / regimes->count);
 
