@@ -3,16 +3,18 @@
 \pset tuples_only on
 \set VERBOSITY terse
 SET client_min_messages = warning;
-CREATE EXTENSION citext;
-CREATE DOMAIN address AS citext;
-CREATE TYPE person AS (email citext);
-CREATE TYPE addresses AS RANGE (subtype = citext);
-CREATE TABLE t (email citext, domain address, name text, list citext[], person person, span addresses);
-CREATE TABLE parted (email citext) PARTITION BY HASH (email);
+-- The types are off the search path, since from 17 on an index is built without it, and errors name them so.
+CREATE SCHEMA own;
+CREATE EXTENSION citext SCHEMA own;
+CREATE DOMAIN own.address AS own.citext;
+CREATE TYPE person AS (email own.citext);
+CREATE TYPE addresses AS RANGE (subtype = own.citext);
+CREATE TABLE t (email own.citext, domain own.address, name text, list own.citext[], person person, span addresses);
+CREATE TABLE parted (email own.citext) PARTITION BY HASH (email);
 CREATE FUNCTION admits_equal_rows(key text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
   EXECUTE format('CREATE UNIQUE INDEX ON t USING avq_btree %s', key);
-  INSERT INTO t SELECT e, e, e, ARRAY[e], ROW(e)::person, addresses(e, NULL) FROM unnest('{Ann, ann}'::citext[]) e;
+  INSERT INTO t SELECT e, e, e, ARRAY[e], ROW(e)::person, addresses(e, NULL) FROM unnest('{Ann, ann}'::own.citext[]) e;
   RAISE SQLSTATE 'AVQ00';
 EXCEPTION
   WHEN unique_violation THEN RETURN false;
@@ -22,24 +24,24 @@ END $$;
 SELECT admits_equal_rows('(email)');
 \echo :SQLSTATE
 SELECT admits_equal_rows('(domain)');
-SELECT admits_equal_rows('((name::citext))');
+SELECT admits_equal_rows('((name::own.citext))');
 SELECT admits_equal_rows('(email text_ops, domain)');
 CREATE INDEX ON parted USING avq_btree (email);
 CREATE INDEX CONCURRENTLY ON t USING avq_btree (email);
 CREATE INDEX by_name ON t USING avq_btree (name);
-ALTER TABLE t ALTER name TYPE citext;
+ALTER TABLE t ALTER name TYPE own.citext;
 DROP INDEX by_name;
 SELECT key, admits_equal_rows(key)
 FROM unnest('{(list), (person), (span), (name) INCLUDE (email), (email text_ops)}'::text[]) key;
 
 -- So does a composite type with a class of its own.
-CREATE TYPE version AS (number int);
-CREATE FUNCTION newest_first(version, version) RETURNS int LANGUAGE sql IMMUTABLE RETURN btint4cmp(($2).number, ($1).number);
-CREATE OPERATOR CLASS version_ops DEFAULT FOR TYPE version USING btree AS FUNCTION 1 newest_first(version, version);
-CREATE TABLE versions (v version);
+CREATE TYPE own.version AS (number int);
+CREATE FUNCTION newest_first(own.version, own.version) RETURNS int LANGUAGE sql IMMUTABLE RETURN btint4cmp(($2).number, ($1).number);
+CREATE OPERATOR CLASS version_ops DEFAULT FOR TYPE own.version USING btree AS FUNCTION 1 newest_first(own.version, own.version);
+CREATE TABLE versions (v own.version);
 CREATE INDEX ON versions USING avq_btree (v);
 DROP TABLE versions;
-DROP TYPE version CASCADE;
+DROP TYPE own.version CASCADE;
 
 -- If there is no class to take, the server's own error names the remedy.
 CREATE TABLE shapes (corner point);
@@ -70,13 +72,13 @@ SELECT * FROM avq_check('named');
 REINDEX TABLE t;
 REINDEX INDEX CONCURRENTLY named;
 TRUNCATE t;
-SELECT avq_add_operator_class('address');
+SELECT avq_add_operator_class('own.address');
 SELECT count(*) FROM avq_check('named');
 REINDEX INDEX named;
 REINDEX INDEX CONCURRENTLY named;
 DROP INDEX named;
 
-SELECT key, admits_equal_rows(key) FROM unnest('{(email), (domain), ((name::citext)), (email text_ops)}'::text[]) key;
+SELECT key, admits_equal_rows(key) FROM unnest('{(email), (domain), ((name::own.citext)), (email text_ops)}'::text[]) key;
 CREATE INDEX named ON t USING avq_btree (email text_ops);
 REINDEX INDEX named;
 SELECT pg_get_indexdef('named'::regclass), (SELECT count(*) FROM avq_check('named'));
@@ -86,3 +88,4 @@ DROP TABLE t;
 DROP FUNCTION admits_equal_rows;
 DROP TYPE person;
 DROP EXTENSION citext CASCADE;
+DROP SCHEMA own CASCADE;

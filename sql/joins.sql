@@ -23,7 +23,9 @@ END $$;
 \set star 'SELECT kind, sum(amount) FROM fact LEFT JOIN dimension USING (key) WHERE kind IS DISTINCT FROM ''kind 1'' GROUP BY kind'
 EXPLAIN (COSTS OFF) :star;
 SELECT same(:'star'), analyzed(:'star', 'Keys Probed'), analyzed(:'star', 'Passes');
-EXPLAIN (COSTS OFF) SELECT count(DISTINCT item) FROM fact;
+-- From 16 on, the aggregate's own sort is a node of the plan.
+EXPLAIN (COSTS OFF) SELECT count(DISTINCT item) FROM fact
+\g |sed -e '/Sort/d' -e 's/^[ >-]*//'
 EXPLAIN (COSTS OFF) SELECT id FROM fact ORDER BY item DESC, id LIMIT 3;
 
 -- Vectors that cannot reach the top are skipped, from whichever end, and for min and max too.

@@ -72,7 +72,9 @@ SELECT stored('avq.ranges');
 SELECT same(query), (answer('avq', query, true)).lines, plan_has(query, 'AvqAggregate') FROM unnest(ARRAY[
   'SELECT range_intersect_agg(r) FROM ranges', 'SELECT range_intersect_agg(multirange(r)) FROM ranges']) query;
 CREATE TYPE mood AS ENUM ('sad', 'glad');
-SELECT count(*), count(*) FILTER (WHERE plan_has(query, 'AvqAggregate')), array_agg(DISTINCT same(query))
+-- sum(interval) is a fold only up to 16.
+SELECT count(*) FILTER (WHERE aggfnoid <> 'sum(interval)'::regprocedure), bool_and(plan_has(query, 'AvqAggregate')),
+  array_agg(DISTINCT same(query))
 FROM pg_aggregate JOIN pg_proc ON pg_proc.oid = aggfnoid JOIN (VALUES
   ('int2 int4 int8 oid float4 float8 numeric money text bpchar bool', 'g::%s'), ('bit', 'g::%s(4)'),
   ('tid', $$('(1,' || g || ')')::%s$$), ('pg_lsn', $$('1/' || g)::%s$$), ('xid8 interval', 'g::text::%s'),

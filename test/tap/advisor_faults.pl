@@ -5,8 +5,12 @@ use warnings;
 use Test::More;
 use Twins qw(start_server sql error_of wait_until overwrite_bytes);
 
-my $node =
-  start_server('main', settings => ['max_locks_per_transaction = 10', 'max_connections = 8']);
+# With checksums, the server would notice the damage before the advisor does.
+my $node = start_server(
+    'main',
+    checksums => 0,
+    settings  => ['max_locks_per_transaction = 10', 'max_connections = 8']
+);
 
 sql($node, <<'SQL');
 CREATE TABLE good AS SELECT generate_series(1, 60000) AS a;

@@ -31,9 +31,12 @@ SELECT count(*), md5(string_agg(ctid || plain::text, '')) FROM plain;
 ROLLBACK;
 SQL
 
+# From 18 on, planning almost any query loads the library, if the database has the extension.
+sql($node, 'CREATE DATABASE bare');
+
 my $is_loaded = "SELECT count(*) FROM pg_settings WHERE name = 'avq.reorder';";
-my $without = sql($node, "$statements $is_loaded");
-my $with    = sql($node, "LOAD 'avq_am'; SET avq.debug_pack_eagerly = on; $statements $is_loaded");
+my $without   = $node->safe_psql('bare', "$statements $is_loaded");
+my $with = sql($node, "LOAD 'avq_am'; SET avq.debug_pack_eagerly = on; $statements $is_loaded");
 
 is(chop($without) . chop($with), '01', 'only the second connection has the library');
 like($without, qr/^6000\|/m, 'the statements ran');

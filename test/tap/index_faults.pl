@@ -74,11 +74,17 @@ is(
     'an unlogged index starts again empty'
 );
 
-like(
-    error_of($node, 'INSERT INTO fleeting VALUES (1) ON CONFLICT DO NOTHING'),
-    qr/0A000: ON CONFLICT needs .* to be a B-tree/,
-    "ON CONFLICT is refused in a connection's first statement"
-);
+my $upsert = 'INSERT INTO fleeting VALUES (1), (2) ON CONFLICT DO NOTHING RETURNING id';
+if ($node->pg_version->major >= 18) {
+    is(sql($node, $upsert), 2, "ON CONFLICT works in a connection's first statement");
+}
+else {
+    like(
+        error_of($node, $upsert),
+        qr/0A000: ON CONFLICT needs .* to be a B-tree/,
+        "ON CONFLICT is refused in a connection's first statement"
+    );
+}
 
 sql(
     $node, 'CREATE TABLE numbers AS SELECT hashint4(n) AS n FROM generate_series(1, 20000) n;

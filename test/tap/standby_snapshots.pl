@@ -72,13 +72,15 @@ replicate('VACUUM avq.indexed');
 is(table_visits(), 0, 'it trusts the page again once that is packed');
 
 # After a restart, replay meets changes to a page of the visibility map that has been cut off since.
+# A heap that is emptied so panics a standby of 18.6, without our help, so the heap twin stays empty.
 $primary->append_conf('postgresql.conf', "full_page_writes = off\nwal_consistency_checking = ''");
 $primary->restart;
-replicate('SET avq.debug_first_page = 70000;'
-      . on_both("CREATE TABLE emptied AS $rows; VACUUM emptied")
-      . 'CHECKPOINT');
+replicate(
+    "SET avq.debug_first_page = 70000; CREATE TABLE avq.emptied USING avq AS $rows;
+     CREATE TABLE heap.emptied (LIKE avq.emptied); VACUUM avq.emptied; CHECKPOINT"
+);
 sql($standby, 'CHECKPOINT');
-replicate(on_both('DELETE FROM emptied; VACUUM emptied'));
+replicate('DELETE FROM avq.emptied; VACUUM avq.emptied');
 cmp_ok(sql($standby, "SELECT pg_relation_size('avq.emptied', 'vm')"),
     '<=', 8192, 'the visibility map is cut');
 crash_and_restart($standby);
