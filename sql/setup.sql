@@ -22,8 +22,10 @@ CREATE FUNCTION answer(side text, statement text, ordered boolean, OUT lines tex
 LANGUAGE plpgsql SET search_path = public SET default_table_access_method = heap AS $$
 BEGIN
   PERFORM use_side(side);
-  EXECUTE format('WITH answer AS (%s) SELECT coalesce(array_agg(answer::text %s), ''{}'') FROM answer',
-                 statement, CASE WHEN NOT ordered THEN 'ORDER BY answer::text COLLATE "C"' END)
+  -- From 16 on, workers could share out array_agg, and lose the order, unless the rows are materialized.
+  EXECUTE format('WITH answer AS %s (%s) SELECT coalesce(array_agg(answer::text %s), ''{}'') FROM answer',
+                 CASE WHEN ordered THEN 'MATERIALIZED' END, statement,
+                 CASE WHEN NOT ordered THEN 'ORDER BY answer::text COLLATE "C"' END)
     INTO lines;
 EXCEPTION WHEN OTHERS THEN
   error := SQLSTATE || ' ' || SQLERRM;
