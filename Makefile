@@ -15,8 +15,8 @@ SERVER_MAJOR := $(basename $(word 2,$(shell $(PG_CONFIG) --version 2>/dev/null))
 # The core's objects serve every server, and each version has its own objects of the shims.
 CORE_DIR = build/core
 SHIM_DIR = build/pg$(SERVER_MAJOR)
-CORE_SOURCES = $(sort $(shell find src/core -name '*.cc'))
-SHIM_SOURCES = $(sort $(shell find src/pg -name '*.c'))
+CORE_SOURCES := $(sort $(shell find src/core -name '*.cc'))
+SHIM_SOURCES := $(sort $(shell find src/pg -name '*.c'))
 OBJS = $(CORE_SOURCES:src/core/%.cc=$(CORE_DIR)/%.o) $(SHIM_SOURCES:src/pg/%.c=$(SHIM_DIR)/%.o)
 
 PG_CPPFLAGS = -Isrc -MMD -MP
