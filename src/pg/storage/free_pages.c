@@ -126,7 +126,8 @@ Buffer free_pages_pin(Relation rel, FreePages* set) {
 }
 
 bool free_pages_seize(Buffer buffer) {
-  Assert(buffer_is_unlocked(buffer) && BufferGetBlockNumber(buffer) != META_PAGE);
+  Assert(BufferGetBlockNumber(buffer) != META_PAGE);
+  /* A stale hint can name a map page that the caller has locked. Its second pin then says no. */
   if (!ConditionalLockBufferForCleanup(buffer)) return false;
   if (page_is_empty_heap(BufferGetPage(buffer))) return true;
   LockBuffer(buffer, BUFFER_LOCK_UNLOCK);

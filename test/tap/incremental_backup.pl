@@ -1,0 +1,70 @@
+# needs: 17
+# A chain of incremental backups restores a table that was thawed, packed, moved and cut in between.
+use strict;
+use warnings;
+
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+use Twins qw(start_server sql on_both statistic twins_agree);
+
+my $node = start_server('main', allows_streaming => 1, settings => ['summarize_wal = on']);
+my @backups;
+
+sub back_up {
+    my ($statements) = @_;
+    my $path         = $node->backup_dir . '/' . @backups;
+    my @increment    = @backups ? ("--incremental=$backups[-1]/backup_manifest") : ();
+
+    sql($node, on_both($statements));
+    $node->command_ok(
+        ['pg_basebackup', '--no-sync', '--checkpoint=fast', "--pgdata=$path", @increment],
+        'backup ' . @backups);
+    push @backups, $path;
+    return;
+}
+
+sub restore_agrees {
+    my ($name)   = @_;
+    my $restored = PostgreSQL::Test::Cluster->new("restored_$#backups");
+    my $combined = "combined_$#backups";
+    my $by_index = "SELECT compare_by('Index Only Scan', 'SELECT id FROM t WHERE id > 0')";
+
+    $node->command_ok(
+        ['pg_combinebackup', '--no-sync', '--output=' . $node->backup_dir . "/$combined", @backups],
+        "$name: combines"
+    );
+    $restored->init_from_backup($node, $combined);
+    $restored->start;
+    twins_agree($restored, 't', "$name: the rows");
+    is(sql($restored, $by_index), sql($node, $by_index), "$name: the visibility map");
+    is(
+        statistic($restored, 't', 'packed_rows, loose_pages'),
+        statistic($node,     't', 'packed_rows, loose_pages'),
+        "$name: the pages"
+    );
+    $restored->stop;
+    return;
+}
+
+back_up(
+    'CREATE TABLE t AS SELECT n AS id, md5(n::text) AS label FROM generate_series(1, 150000) n;
+     CREATE INDEX ON t (id); CREATE INDEX ON t USING avq_btree (label); VACUUM t'
+);
+back_up('DELETE FROM t WHERE id % 20000 = 1');
+ok(
+    (
+        grep { /INCREMENTAL/ }
+          glob "$backups[-1]/base/5/*" . sql($node, "SELECT pg_relation_filenode('avq.t')")
+    ),
+    'the table is backed up as an increment'
+);
+is(statistic($node, 't', 'packed_rows > 0 AND loose_pages > 0'), 't', 'some pages are thawed');
+restore_agrees('thawed');
+
+back_up('DELETE FROM t WHERE id < 30000; VACUUM t');
+back_up(
+    "INSERT INTO t SELECT generate_series(200001, 201000), 'late'; DELETE FROM t WHERE id = 99999");
+restore_agrees('packed, shrunk and thawed again');
+
+done_testing();
