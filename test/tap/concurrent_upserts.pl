@@ -24,7 +24,7 @@ $node->pgbench(
     '--no-vacuum --client=6 --transactions=500 --random-seed=1',
     0,
     [qr{processed: 3000/3000}],
-    [qr{^$}],
+    [qr{\A.*random seed.*\n\z}],
     'no client fails',
     {
         upsert => <<~'SQL'

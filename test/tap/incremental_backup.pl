@@ -28,7 +28,8 @@ sub restore_agrees {
     my ($name)   = @_;
     my $restored = PostgreSQL::Test::Cluster->new("restored_$#backups");
     my $combined = "combined_$#backups";
-    my $by_index = "SELECT compare_by('Index Only Scan', 'SELECT id FROM t WHERE id > 0')";
+    my $sum      = 'SELECT count(*), sum(id) FROM avq.t WHERE id > 0';
+    my $by_index = 'SET enable_seqscan = off; SET enable_bitmapscan = off;';
 
     $node->command_ok(
         ['pg_combinebackup', '--no-sync', '--output=' . $node->backup_dir . "/$combined", @backups],
@@ -37,7 +38,10 @@ sub restore_agrees {
     $restored->init_from_backup($node, $combined);
     $restored->start;
     twins_agree($restored, 't', "$name: the rows");
-    is(sql($restored, $by_index), sql($node, $by_index), "$name: the visibility map");
+
+    # The twin is no oracle here: some servers restore a heap with a stale visibility map.
+    like(sql($restored, "$by_index EXPLAIN $sum"), qr/Index Only Scan/, "$name: the plan");
+    is(sql($restored, "$by_index $sum"), sql($node, $sum), "$name: the visibility map");
     is(
         statistic($restored, 't', 'packed_rows, loose_pages'),
         statistic($node,     't', 'packed_rows, loose_pages'),

@@ -7,8 +7,15 @@ use Test::More;
 use Twins qw(start_server start_standby sql on_both statistic wait_until);
 
 my $primary = start_server('primary', allows_streaming => 'logical');
-my $standby =
-  start_standby($primary, 'hot_standby_feedback = on', 'wal_receiver_status_interval = 1');
+
+# Without a slot, the standby's claim on the catalogs holds back every table.
+sql($primary, "SELECT pg_create_physical_replication_slot('standby')");
+my $standby = start_standby(
+    $primary,
+    'hot_standby_feedback = on',
+    'wal_receiver_status_interval = 1',
+    'primary_slot_name = standby'
+);
 
 sub replicate {
     my ($statements) = @_;
