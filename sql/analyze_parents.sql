@@ -26,6 +26,7 @@ ANALYZE orders;
 COMMIT;
 TABLE open_share;
 SET track_activities = off;
+VACUUM orders_old;
 ANALYZE orders, archive;
 RESET track_activities;
 TABLE open_share;

@@ -47,6 +47,18 @@ my %cases = (
         $by_index,
         "SELECT md5(string_agg(md5(body) || id, '')) FROM (SELECT * FROM t ORDER BY id LIMIT 8000) first"
     ],
+    'a scan of each partition that stays open' => [
+        $by_scan,
+        'SELECT sum(length(body)) FROM ('
+          . join(' UNION ALL ', map { "(SELECT body FROM t_$_ WHERE id % 3 = 0 LIMIT 1)" } 0 .. 39)
+          . ') firsts'
+    ],
+    'many readers of one block' => [
+        $by_index,
+        'SELECT sum(hashtext(body::text)) FROM ('
+          . join(' UNION ALL ', map { "(SELECT * FROM t_0 WHERE id > $_ ORDER BY id LIMIT 300)" } 1 .. 60)
+          . ') firsts'
+    ],
     'updating a row of each partition' => [
         $by_index,
         'WITH changed AS (UPDATE t SET id = id + 80000 WHERE id < 40 RETURNING *)

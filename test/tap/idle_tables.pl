@@ -52,6 +52,19 @@ sql($node, 'ANALYZE avq.locked');
 $reader->quit;
 shrinks('locked', 'a failed truncation, and an ANALYZE after it');
 
+sql($node, on_both(<<~"SQL"));
+    SET avq.reorder = off;
+    CREATE TABLE held WITH ($off) AS SELECT n AS id, md5(n::text) FROM generate_series(1, 300000) n;
+    VACUUM held
+    SQL
+$reader = $node->background_psql('postgres');
+$reader->query_safe('BEGIN; LOCK avq.held IN ACCESS SHARE MODE');
+my @sizes = map { sql($node, <<~"SQL") } 1 .. 3;
+    DELETE FROM avq.held WHERE id <= 12000 * $_; VACUUM avq.held; SELECT pg_relation_size('avq.held')
+    SQL
+$reader->quit;
+cmp_ok($sizes[-1], '<=', $sizes[0], 'a file that cannot be cut reuses its free pages');
+
 my %losses = (
     'a reset of the statistics'     => sub { sql($node, 'SELECT pg_stat_reset()') },
     'a reset of its own statistics' =>

@@ -68,4 +68,23 @@ replicate('VACUUM avq.parent');
 cmp_ok(pages(), '<=', $packed + 1, 'and is taken once the query has ended');
 twins_agree($standby, 'parent', 'the standby has the rows');
 
+# Such a query's feedback is the same as that of an idle standby.
+sql($primary, 'SELECT FROM avq.parent WHERE id % 20 = 0 FOR KEY SHARE');
+replicate('VACUUM (TRUNCATE false) avq.parent');
+replicate('ALTER TABLE avq.parent SET (autovacuum_vacuum_scale_factor = 0.01); ANALYZE avq.parent');
+await_feedback();
+my $late  = $standby->background_psql('postgres', on_error_stop => 0);
+my $start = -s $primary->logfile;
+$late->query_safe('BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT count(*) FROM avq.parent');
+$primary->append_conf('postgresql.conf',
+    "autovacuum = on\nautovacuum_naptime = 1\nlog_autovacuum_min_duration = 0");
+$primary->reload;
+$primary->wait_for_log(qr/automatic vacuum of avq table "avq.parent"/, $start);
+replicate('');
+is($late->query_safe('SELECT count(*) FROM avq.parent'),
+    40_000, 'autovacuum spares a query that began after the last commit');
+$late->quit;
+ok($primary->poll_query_until('postgres', "SELECT pg_relation_size('avq.parent') / 8192 <= $packed + 1"),
+    'and cuts the file afterwards');
+
 done_testing();

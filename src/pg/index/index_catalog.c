@@ -6,8 +6,6 @@
 #include "access/table.h"
 #include "catalog/dependency.h"
 #include "catalog/pg_depend.h"
-#include "catalog/pg_operator_d.h"
-#include "catalog/pg_proc_d.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
@@ -104,21 +102,6 @@ bool index_has_dependents(Oid index) {
     if (((Form_pg_depend)lfirst(cell))->deptype == DEPENDENCY_NORMAL) return true;
   }
   return false;
-}
-
-List* index_functions(Oid index) {
-  List* functions = NIL;
-  ListCell* cell;
-
-  foreach (cell, dependencies(index, DependDependerIndexId, Anum_pg_depend_classid,
-                              Anum_pg_depend_objid)) {
-    Form_pg_depend row = lfirst(cell);
-
-    if (row->refclassid == ProcedureRelationId) functions = lappend_oid(functions, row->refobjid);
-    if (row->refclassid == OperatorRelationId)
-      functions = lappend_oid(functions, get_opcode(row->refobjid));
-  }
-  return functions;
 }
 
 static Oid method_of(Oid relation) {

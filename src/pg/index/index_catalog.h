@@ -20,8 +20,6 @@ bool index_has_same_columns(Relation left, Relation right);
 List* index_stored_options(Oid index);
 /* Whether DROP INDEX would need CASCADE. */
 bool index_has_dependents(Oid index);
-/* The OIDs of the functions that its expressions and predicate call, apart from built-in ones. */
-List* index_functions(Oid index);
 
 /* The OIDs of a locked table's indexes of one method. */
 List* indexes_of(Oid table, Oid method);
