@@ -75,6 +75,30 @@ for my $case (
     vacuum_recovers($packed * 1.1 + 16_384, $name);
 }
 
+# Dense keys code into almost nothing, so their leaves grow when some of them go. The scattered keys
+# make the index the largest file.
+create_twins(<<~'SQL');
+    CREATE TABLE t AS SELECT generate_series(1, 250000) AS id;
+    CREATE INDEX keys ON t USING avq_btree ((CASE WHEN id <= 20000 THEN id ELSE hashint8extended(id, 0) END));
+    VACUUM t;
+    DELETE FROM t WHERE id <= 20000 AND hashint4(id) % 3 = 0
+    SQL
+limit_files(sql($node, "SELECT pg_relation_size('avq.keys')"));
+like(
+    error_of($node, 'VACUUM FREEZE avq.t'),
+    qr/^[^\n]*WARNING:  53100: table "t" is not fully packed/,
+    'where an index has to grow, VACUUM only warns'
+);
+is(sql($node, "SELECT age(relfrozenxid) FROM pg_class WHERE oid = 'avq.t'::regclass"),
+    0, 'and freezes');
+like(
+    error_of($node, 'VACUUM heap.t'),
+    qr/ERROR:  53100: index "keys" has to grow .*INDEX_CLEANUP off/s,
+    "a heap's VACUUM cannot go on, and says what to do"
+);
+limit_files('unlimited');
+vacuum_recovers(100_000, 'once the index may grow');
+
 # Committed rows fill the file to the last page, and no block has a copy of them.
 my $indexed = "CREATE TABLE t (id int, note text); CREATE INDEX ON t (id) WHERE id < 0;
                INSERT INTO t SELECT n, 'v' || n % 10 FROM generate_series(1, 110000) n";
@@ -114,29 +138,5 @@ is(sql($node, "SELECT age(relfrozenxid) FROM pg_class WHERE oid = 'avq.t'::regcl
     0, 'and still freezes');
 limit_files('unlimited');
 twins_agree($node, 't', 'and keeps the rows');
-
-# Dense keys code into almost nothing, so their leaves grow when some of them go. The scattered keys
-# make the index the largest file.
-create_twins(<<~'SQL');
-    CREATE TABLE t AS SELECT generate_series(1, 250000) AS id;
-    CREATE INDEX keys ON t USING avq_btree ((CASE WHEN id <= 20000 THEN id ELSE hashint8extended(id, 0) END));
-    VACUUM t;
-    DELETE FROM t WHERE id <= 20000 AND hashint4(id) % 3 = 0
-    SQL
-limit_files(sql($node, "SELECT pg_relation_size('avq.keys')"));
-like(
-    error_of($node, 'VACUUM FREEZE avq.t'),
-    qr/^[^\n]*WARNING:  53100: table "t" is not fully packed/,
-    'where an index has to grow, VACUUM only warns'
-);
-is(sql($node, "SELECT age(relfrozenxid) FROM pg_class WHERE oid = 'avq.t'::regclass"),
-    0, 'and freezes');
-like(
-    error_of($node, 'VACUUM heap.t'),
-    qr/ERROR:  53100: index "keys" has to grow .*INDEX_CLEANUP off/s,
-    "a heap's VACUUM cannot go on, and says what to do"
-);
-limit_files('unlimited');
-vacuum_recovers(100_000, 'once the index may grow');
 
 done_testing();

@@ -9,6 +9,7 @@ my $node = start_server('main');
 
 # Reading another table makes the loader hear of the changes to the catalogs.
 sql($node, on_both('CREATE TABLE t (id int, kind int); CREATE INDEX kinds ON t (kind)') . <<~'SQL');
+    RESET search_path;
     CREATE TABLE other ();
     CREATE FUNCTION pause(id int) RETURNS int LANGUAGE plpgsql AS $$
     BEGIN
