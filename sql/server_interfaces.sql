@@ -63,5 +63,13 @@ SELECT same(query), plan_has(query, 'Bitmap Heap') FROM (VALUES
 RESET enable_seqscan;
 RESET enable_indexscan;
 
-CALL on_both('DROP TABLE child, parent, kinds');
+-- A sort copies rows into memory that cannot be freed, and may be the first to decode a block.
+SET avq.enable_scan = off;
+CALL on_both('CREATE TABLE sorted AS SELECT n AS id, md5(n::text) AS label FROM generate_series(1, 5000) n');
+SELECT same('SELECT * FROM sorted ORDER BY label'), stored('avq.sorted');
+CALL on_both('ALTER TABLE sorted ADD added int DEFAULT 7');
+SELECT same('SELECT * FROM sorted ORDER BY label');
+RESET avq.enable_scan;
+
+CALL on_both('DROP TABLE child, parent, kinds, sorted');
 DROP FUNCTION orphan_hidden_by_update;

@@ -5,7 +5,10 @@
 
 AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc) {
   if (!hold->cursor_attached) {
+    MemoryContext caller = MemoryContextSwitchTo(hold->context);
+
     block_require_columns(hold->block, desc);
+    MemoryContextSwitchTo(caller);
     if (hold->cursor == NULL) core_check(avq_cursor_create(&hold->cursor));
     core_check(avq_cursor_attach(hold->cursor, hold->block->coded));
     hold->cursor_attached = true;
@@ -14,10 +17,14 @@ AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc) {
 }
 
 /* Columns that were added after a row was stored must stay absent from it. */
-static HeapTuple form_prefix(TupleDesc desc, int count, Datum* values, bool* nulls) {
+static HeapTuple form_prefix(const BlockHold* hold, TupleDesc desc, int count, Datum* values,
+                             bool* nulls) {
   if (count == desc->natts) return heap_form_tuple(desc, values, nulls);
 
+  MemoryContext caller = MemoryContextSwitchTo(hold->context);
   TupleDesc prefix = CreateTemplateTupleDesc(count);
+
+  MemoryContextSwitchTo(caller);
   for (int column = 1; column <= count; column++) TupleDescCopyEntry(prefix, column, desc, column);
   HeapTuple tuple = heap_form_tuple(prefix, values, nulls);
   pfree(prefix);
@@ -35,7 +42,7 @@ HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
   core_check(avq_cursor_header(cursor, row, &stored));
   core_check(avq_cursor_read(cursor, row, 0, desc->natts, values, nulls, &count));
 
-  HeapTuple tuple = form_prefix(desc, (int)count, values, nulls);
+  HeapTuple tuple = form_prefix(hold, desc, (int)count, values, nulls);
   origin_stamp_row(origin, tuple->t_data);
   if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
   return tuple;

@@ -1,4 +1,7 @@
-/* Decodes the rows of a held block. */
+/*
+ * Decodes the rows of a held block. Only results go into the caller's memory context: a slot is
+ * decoded lazily, and from 17 on a sort asks for that in a context where nothing can be freed.
+ */
 #ifndef AVQ_BLOCK_ROWS_H
 #define AVQ_BLOCK_ROWS_H
 
