@@ -1,3 +1,4 @@
+// Spans of bytes, and the bounds-checked reader and the writer that every codec uses.
 #ifndef AVQ_CORE_BASE_BYTES_H
 #define AVQ_CORE_BASE_BYTES_H
 

@@ -1,3 +1,4 @@
+// How the core fails. The C interface turns each failure into a status.
 #ifndef AVQ_CORE_BASE_ERROR_H
 #define AVQ_CORE_BASE_ERROR_H
 

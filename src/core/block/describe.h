@@ -1,3 +1,4 @@
+// Says how a block's columns are coded and what they cost, for avq_column_stats.
 #ifndef AVQ_CORE_BLOCK_DESCRIBE_H
 #define AVQ_CORE_BLOCK_DESCRIBE_H
 

@@ -1,3 +1,4 @@
+// Turns the codes of a dictionary column back into values, for readers and queries.
 #ifndef AVQ_CORE_BLOCK_DICTIONARY_H
 #define AVQ_CORE_BLOCK_DICTIONARY_H
 

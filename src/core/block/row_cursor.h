@@ -1,3 +1,4 @@
+// The row-at-a-time way into a block, which the server's slots use.
 #ifndef AVQ_CORE_BLOCK_ROW_CURSOR_H
 #define AVQ_CORE_BLOCK_ROW_CURSOR_H
 

@@ -1,3 +1,4 @@
+// The vector-at-a-time way into a block, beneath both row cursors and queries.
 #ifndef AVQ_CORE_BLOCK_VECTOR_READER_H
 #define AVQ_CORE_BLOCK_VECTOR_READER_H
 

@@ -1,3 +1,4 @@
+// The numbers by which a block names its codecs.
 #ifndef AVQ_CORE_CODEC_CODEC_ID_H
 #define AVQ_CORE_CODEC_CODEC_ID_H
 

@@ -1,3 +1,4 @@
+// Lets a reader go straight to one vector of a coded sequence.
 #ifndef AVQ_CORE_CODEC_OFFSET_TABLE_H
 #define AVQ_CORE_CODEC_OFFSET_TABLE_H
 

@@ -1,3 +1,4 @@
+// Turns rows into a coded block, by running the steps in this folder in turn.
 #ifndef AVQ_CORE_ENCODE_BLOCK_ENCODER_H
 #define AVQ_CORE_ENCODE_BLOCK_ENCODER_H
 

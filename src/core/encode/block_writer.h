@@ -1,3 +1,4 @@
+// The encoder's last step, which turns its choices into bytes.
 #ifndef AVQ_CORE_ENCODE_BLOCK_WRITER_H
 #define AVQ_CORE_ENCODE_BLOCK_WRITER_H
 

@@ -1,3 +1,4 @@
+// The encoder's step that gives a column codes by sorting its distinct values.
 #ifndef AVQ_CORE_ENCODE_DICTIONARY_BUILDER_H
 #define AVQ_CORE_ENCODE_DICTIONARY_BUILDER_H
 

@@ -1,3 +1,4 @@
+// The encoder's step for columns that move together, such as a start and an end.
 #ifndef AVQ_CORE_ENCODE_DIFFERENCES_H
 #define AVQ_CORE_ENCODE_DIFFERENCES_H
 

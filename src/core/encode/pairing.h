@@ -1,3 +1,4 @@
+// The encoder's step for columns that predict each other, such as a city and its country.
 #ifndef AVQ_CORE_ENCODE_PAIRING_H
 #define AVQ_CORE_ENCODE_PAIRING_H
 

@@ -1,3 +1,4 @@
+// The encoder's step that gives a numeric column codes by their distance from its least value.
 #ifndef AVQ_CORE_ENCODE_RANGE_BUILDER_H
 #define AVQ_CORE_ENCODE_RANGE_BUILDER_H
 

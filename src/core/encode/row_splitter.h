@@ -1,3 +1,4 @@
+// The encoder's first step, which finds each column's values in the server's tuples.
 #ifndef AVQ_CORE_ENCODE_ROW_SPLITTER_H
 #define AVQ_CORE_ENCODE_ROW_SPLITTER_H
 

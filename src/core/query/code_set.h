@@ -1,3 +1,4 @@
+// What a condition becomes within one block, so that rows are filtered without being decoded.
 #ifndef AVQ_CORE_QUERY_CODE_SET_H
 #define AVQ_CORE_QUERY_CODE_SET_H
 

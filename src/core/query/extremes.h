@@ -1,3 +1,4 @@
+// Narrows a vector to the rows that may be their group's least or greatest, for min and max.
 #ifndef AVQ_CORE_QUERY_EXTREMES_H
 #define AVQ_CORE_QUERY_EXTREMES_H
 

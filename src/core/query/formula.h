@@ -1,3 +1,4 @@
+// Computes arithmetic on whole vectors of numbers, as the input of an aggregate.
 #ifndef AVQ_CORE_QUERY_FORMULA_H
 #define AVQ_CORE_QUERY_FORMULA_H
 

@@ -1,3 +1,4 @@
+// Gives each row of a vector the number of its group, for GROUP BY.
 #ifndef AVQ_CORE_QUERY_GROUPS_H
 #define AVQ_CORE_QUERY_GROUPS_H
 

@@ -1,3 +1,4 @@
+// The hash table behind grouping and joins.
 #ifndef AVQ_CORE_QUERY_KEY_TABLE_H
 #define AVQ_CORE_QUERY_KEY_TABLE_H
 

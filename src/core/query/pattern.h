@@ -1,3 +1,4 @@
+// Matches the common forms of LIKE against a block's strings, without the server.
 #ifndef AVQ_CORE_QUERY_PATTERN_H
 #define AVQ_CORE_QUERY_PATTERN_H
 

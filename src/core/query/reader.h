@@ -1,3 +1,4 @@
+// A query's view of a block: the codes and values of each column, a vector at a time.
 #ifndef AVQ_CORE_QUERY_READER_H
 #define AVQ_CORE_QUERY_READER_H
 

@@ -1,3 +1,4 @@
+// The rows of a vector that are still wanted, one bit each.
 #ifndef AVQ_CORE_QUERY_ROW_MASK_H
 #define AVQ_CORE_QUERY_ROW_MASK_H
 

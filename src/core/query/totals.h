@@ -1,3 +1,4 @@
+// Keeps the counts and sums of each group.
 #ifndef AVQ_CORE_QUERY_TOTALS_H
 #define AVQ_CORE_QUERY_TOTALS_H
 

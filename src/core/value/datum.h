@@ -1,3 +1,4 @@
+// The server's representation of a value, as far as the core needs to know it.
 #ifndef AVQ_CORE_VALUE_DATUM_H
 #define AVQ_CORE_VALUE_DATUM_H
 

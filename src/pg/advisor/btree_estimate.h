@@ -1,3 +1,4 @@
+/* The advisor's estimate for an index that exists. */
 #ifndef AVQ_BTREE_ESTIMATE_H
 #define AVQ_BTREE_ESTIMATE_H
 

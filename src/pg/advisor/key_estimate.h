@@ -1,3 +1,4 @@
+/* The advisor's estimate for an index that does not exist yet. */
 #ifndef AVQ_KEY_ESTIMATE_H
 #define AVQ_KEY_ESTIMATE_H
 

@@ -1,3 +1,4 @@
+/* The result that all of the advisor's estimators give. */
 #ifndef AVQ_SIZE_ESTIMATE_H
 #define AVQ_SIZE_ESTIMATE_H
 

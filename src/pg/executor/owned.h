@@ -1,3 +1,4 @@
+/* Ties the core's objects to a plan node's memory, so that an error frees them too. */
 #ifndef AVQ_OWNED_H
 #define AVQ_OWNED_H
 

@@ -1,3 +1,4 @@
+/* CREATE INDEX: sorts the table's entries, and writes the tree from the leaves up. */
 #ifndef AVQ_BUILD_H
 #define AVQ_BUILD_H
 

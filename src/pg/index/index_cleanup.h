@@ -1,3 +1,4 @@
+/* VACUUM of an index: drops dead entries, merges thin pages, and offers free ones for reuse. */
 #ifndef AVQ_INDEX_CLEANUP_H
 #define AVQ_INDEX_CLEANUP_H
 

@@ -1,3 +1,4 @@
+/* The callbacks by which the executor reads an index, for plain, index-only and bitmap scans. */
 #ifndef AVQ_INDEX_SCAN_H
 #define AVQ_INDEX_SCAN_H
 

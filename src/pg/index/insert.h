@@ -1,3 +1,4 @@
+/* Adds one entry to an index, checking uniqueness where that is asked for. */
 #ifndef AVQ_INSERT_H
 #define AVQ_INSERT_H
 

@@ -1,3 +1,4 @@
+/* Takes pages out of the tree after VACUUM has thinned them. */
 #ifndef AVQ_MERGE_H
 #define AVQ_MERGE_H
 

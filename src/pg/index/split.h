@@ -1,3 +1,4 @@
+/* Adds a page to the tree when one is full, for inserts and for VACUUM. */
 #ifndef AVQ_SPLIT_H
 #define AVQ_SPLIT_H
 

@@ -1,3 +1,4 @@
+/* Offers the planner aggregation on codes. */
 #ifndef AVQ_AGGREGATE_PATH_H
 #define AVQ_AGGREGATE_PATH_H
 

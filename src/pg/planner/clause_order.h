@@ -1,3 +1,4 @@
+/* Keeps our nodes from testing a condition earlier than the server's would. */
 #ifndef AVQ_CLAUSE_ORDER_H
 #define AVQ_CLAUSE_ORDER_H
 

@@ -1,3 +1,4 @@
+/* Offers the planner a way to drop repeated rows while they are still codes. */
 #ifndef AVQ_DISTINCT_PATH_H
 #define AVQ_DISTINCT_PATH_H
 

@@ -1,3 +1,4 @@
+/* Where the server's planner calls the modules in this folder. */
 #ifndef AVQ_PLANNER_HOOKS_H
 #define AVQ_PLANNER_HOOKS_H
 

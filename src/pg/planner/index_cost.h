@@ -1,3 +1,4 @@
+/* Tells the planner what an avq_btree can do, and at what cost. */
 #ifndef AVQ_INDEX_COST_H
 #define AVQ_INDEX_COST_H
 

@@ -1,3 +1,4 @@
+/* Offers the planner hash joins that probe with codes. */
 #ifndef AVQ_JOIN_PATH_H
 #define AVQ_JOIN_PATH_H
 

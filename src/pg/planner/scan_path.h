@@ -1,3 +1,4 @@
+/* Offers the planner AvqScan, alone or beneath our other nodes. */
 #ifndef AVQ_SCAN_PATH_H
 #define AVQ_SCAN_PATH_H
 

@@ -1,3 +1,4 @@
+/* Lets the tests crash the server at a chosen moment. */
 #ifndef AVQ_CRASH_POINT_H
 #define AVQ_CRASH_POINT_H
 

@@ -1,3 +1,4 @@
+/* What the primary must tell its standbys, and hear from them, to keep their queries right. */
 #ifndef AVQ_STANDBY_H
 #define AVQ_STANDBY_H
 

@@ -1,3 +1,4 @@
+/* Makes a packed page loose again, so that the server's heap code can change or lock its rows. */
 #ifndef AVQ_THAW_H
 #define AVQ_THAW_H
 

@@ -1,3 +1,4 @@
+/* The table's hook on DDL, for what the access method's callbacks are not told. */
 #ifndef AVQ_DDL_GUARD_H
 #define AVQ_DDL_GUARD_H
 

@@ -1,3 +1,4 @@
+/* How large the planner takes a table to be. */
 #ifndef AVQ_TABLE_ESTIMATE_H
 #define AVQ_TABLE_ESTIMATE_H
 

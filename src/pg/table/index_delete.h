@@ -1,3 +1,4 @@
+/* The table's part in removing dead index entries without a VACUUM. */
 #ifndef AVQ_INDEX_DELETE_H
 #define AVQ_INDEX_DELETE_H
 

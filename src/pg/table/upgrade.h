@@ -1,3 +1,4 @@
+/* Makes good what pg_upgrade loses of a table. */
 #ifndef AVQ_UPGRADE_H
 #define AVQ_UPGRADE_H
 

@@ -1,3 +1,4 @@
+/* Copies a table into a new file, packing it on the way. */
 #ifndef AVQ_REWRITE_H
 #define AVQ_REWRITE_H
 

@@ -1,3 +1,4 @@
+/* VACUUM's step that moves blocks away from the file's end, and cuts the file. */
 #ifndef AVQ_SHRINK_H
 #define AVQ_SHRINK_H
 

@@ -1,3 +1,4 @@
+/* Runs the steps in this folder in order, as docs/architecture.md describes. */
 #ifndef AVQ_VACUUM_H
 #define AVQ_VACUUM_H
 
