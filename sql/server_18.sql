@@ -73,3 +73,10 @@ SELECT searches('SELECT * FROM avq.t WHERE id = 77');
 
 CALL on_both('DROP MATERIALIZED VIEW totals; DROP TABLE part_child, parted, child, t');
 DROP ROUTINE unique_index, searches;
+
+-- The planner copies a query that has virtual columns, and the advisor still knows it for its own.
+CREATE TABLE computed (a int, b int, c int GENERATED ALWAYS AS (a + 1) VIRTUAL);
+INSERT INTO computed SELECT n % 100, n FROM generate_series(1, 60000) n;
+ANALYZE computed;
+SELECT relation, avq_cost < current_cost FROM avq_what_if('SELECT sum(b) FROM computed WHERE a = 3', 1);
+DROP TABLE computed;

@@ -56,7 +56,8 @@ my %cases = (
     'many readers of one block' => [
         $by_index,
         'SELECT sum(hashtext(body::text)) FROM ('
-          . join(' UNION ALL ', map { "(SELECT * FROM t_0 WHERE id > $_ ORDER BY id LIMIT 300)" } 1 .. 60)
+          . join(' UNION ALL ',
+            map { "(SELECT * FROM t_0 WHERE id > $_ ORDER BY id LIMIT 300)" } 1 .. 60)
           . ') firsts'
     ],
     'updating a row of each partition' => [

@@ -6,9 +6,14 @@ use warnings;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
-use Twins qw(start_server sql on_both statistic twins_agree);
+use Twins qw(start_server sql on_both statistic twins_agree crashes_at);
 
-my $node = start_server('main', allows_streaming => 1, settings => ['summarize_wal = on']);
+my $node = start_server(
+    'main',
+    allows_streaming => 1,
+    checksums        => 0,
+    settings         => ['summarize_wal = on', 'restart_after_crash = on']
+);
 my @backups;
 
 sub back_up {
@@ -70,5 +75,12 @@ back_up('DELETE FROM t WHERE id < 30000; VACUUM t');
 back_up(
     "INSERT INTO t SELECT generate_series(200001, 201000), 'late'; DELETE FROM t WHERE id = 99999");
 restore_agrees('packed, shrunk and thawed again');
+
+# Truncating clears visibility bits, which VACUUM would have set again.
+back_up('VACUUM t');
+sql($node, on_both('DELETE FROM t WHERE id < 60000'));
+ok(crashes_at($node, 'file-truncated', 'VACUUM avq.t'), 'VACUUM ends after truncating');
+back_up('DELETE FROM t WHERE id BETWEEN 140000 AND 140009');
+restore_agrees('cut, and then thawed');
 
 done_testing();

@@ -36,12 +36,14 @@ for my $side (qw(heap avq)) {
     await_lock("relation = '$side.t'::regclass AND mode = 'AccessShareLock'");
     my $dropper = start("DROP INDEX CONCURRENTLY $side.kinds");
     await_lock("locktype = 'virtualxid' AND NOT granted");
-    my $loader = start("INSERT INTO $side.t SELECT pause(n), n % 3 FROM generate_series(1, 5000) n");
+    my $loader =
+      start("INSERT INTO $side.t SELECT pause(n), n % 3 FROM generate_series(1, 5000) n");
     await_lock("locktype = 'advisory' AND NOT granted");
 
     $reader->query_safe('COMMIT');
     wait_until($node, "SELECT NOT indislive FROM pg_index WHERE indrelid = '$side.t'::regclass");
-    sql($node, "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE query LIKE 'DROP INDEX%'");
+    sql($node,
+        "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE query LIKE 'DROP INDEX%'");
     sql($node, "VACUUM (TRUNCATE false) $side.t");
     is(sql($node, "SELECT relhasindex FROM pg_class WHERE oid = '$side.t'::regclass"),
         'f', "$side: VACUUM finds no index");

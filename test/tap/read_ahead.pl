@@ -7,7 +7,8 @@ use Test::More;
 use Twins qw(start_server sql on_both statistic twins_agree);
 
 my $node = start_server('main',
-    settings => ['shared_buffers = 16MB', 'max_connections = 10', 'max_parallel_workers_per_gather = 0']);
+    settings =>
+      ['shared_buffers = 16MB', 'max_connections = 10', 'max_parallel_workers_per_gather = 0']);
 my $rows = 'SELECT n AS id, sha512(int4send(n)) AS body FROM generate_series(1, 100000) n';
 
 sql(

@@ -84,7 +84,11 @@ replicate('');
 is($late->query_safe('SELECT count(*) FROM avq.parent'),
     40_000, 'autovacuum spares a query that began after the last commit');
 $late->quit;
-ok($primary->poll_query_until('postgres', "SELECT pg_relation_size('avq.parent') / 8192 <= $packed + 1"),
-    'and cuts the file afterwards');
+ok(
+    $primary->poll_query_until(
+        'postgres', "SELECT pg_relation_size('avq.parent') / 8192 <= $packed + 1"
+    ),
+    'and cuts the file afterwards'
+);
 
 done_testing();

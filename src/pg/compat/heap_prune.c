@@ -133,7 +133,7 @@ static void freeze(Relation rel, Buffer buffer, const FreezeLimits* limits, Olde
   bool wholly_frozen;
   int count = 0;
 
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= PageGetMaxOffsetNumber(page); offset++) {
+  for (uint32 offset = FirstOffsetNumber; offset <= PageGetMaxOffsetNumber(page); offset++) {
     if (row_at(page, offset) != NULL &&
         heap_prepare_freeze_tuple(row_at(page, offset), rel->rd_rel->relfrozenxid,
                                   rel->rd_rel->relminmxid, limits->freeze_limit,

@@ -9,31 +9,32 @@
 #include "pg/planner/hypothesis.h"
 
 static Hypothesis* current = NULL;
-static Query* current_query = NULL;
+/* Tells our planning from any that it sets off. The query itself may be replaced by a copy. */
+static ParamListInfo current_parameters = NULL;
 
 PlannedStmt* hypothesis_plan(Hypothesis* hypothesis, const char* text) {
   Hypothesis* outer = current;
-  Query* outer_query = current_query;
+  ParamListInfo outer_parameters = current_parameters;
   PlannedStmt* volatile plan = NULL;
 
-  current_query = copyObject(hypothesis->query);
+  current_parameters = makeParamList(0);
   current = hypothesis;
   hypothesis->scans = NIL;
   PG_TRY();
-  { plan = planner(current_query, text, CURSOR_OPT_PARALLEL_OK, NULL); }
+  {
+    plan = planner(copyObject(hypothesis->query), text, CURSOR_OPT_PARALLEL_OK, current_parameters);
+  }
   PG_FINALLY();
   {
     current = outer;
-    current_query = outer_query;
+    current_parameters = outer_parameters;
   }
   PG_END_TRY();
   return plan;
 }
 
 static bool is_hypothetical(PlannerInfo* root) {
-  if (current == NULL) return false;
-  while (root->parent_root != NULL) root = root->parent_root;
-  return root->parse == current_query;
+  return current != NULL && root->glob->boundParams == current_parameters;
 }
 
 const TableProfile* hypothetical_profile(PlannerInfo* root, Oid table) {

@@ -50,6 +50,23 @@ bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber 
   return set;
 }
 
+void visibility_bits_prepare_truncation(Relation rel, BlockNumber end) {
+  Buffer bits = InvalidBuffer;
+
+  Assert(no_page_is_locked());
+  (void)visibilitymap_get_status(rel, end, &bits);
+  if (!BufferIsValid(bits)) return;
+
+  GenericXLogState* record = GenericXLogStart(rel);
+  Page image = lock_and_register(record, bits);
+  uint8* first = byte_for(image, end);
+
+  *first &= mask_for(end, 1) - 1;
+  memset(first + 1, 0, (uint8*)image + BLCKSZ - (first + 1));
+  GenericXLogFinish(record);
+  UnlockReleaseBuffer(bits);
+}
+
 /* Handles the pages that share `first`'s map leaf and page of bits; returns the next. */
 static BlockNumber set_some(Relation rel, BlockNumber first, Buffer* bits,
                             bool (*is_frozen)(BlockNumber, void*), void* context) {

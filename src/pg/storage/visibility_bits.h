@@ -18,4 +18,10 @@ bool visibility_bits_clear(GenericXLogState* record, Buffer pinned, BlockNumber 
 void visibility_bits_set(Relation rel, bool (*is_frozen)(BlockNumber head, void* context),
                          void* context);
 
+/*
+ * Clears the bits that truncating to `end` pages would. The server's record does not name their
+ * page, so an incremental backup would keep an older copy of it.
+ */
+void visibility_bits_prepare_truncation(Relation rel, BlockNumber end);
+
 #endif

@@ -60,7 +60,7 @@ static void audit_table(Oid table) {
   Relation rel =
       ConditionalLockRelationOid(table, AccessShareLock) ? try_relation_open(table, NoLock) : NULL;
 
-  if (is_avq_table(rel) && packing_debt_is_possible(rel)) {
+  if (rel != NULL && is_avq_table(rel) && packing_debt_is_possible(rel)) {
     double debt = packing_debt_of_table(rel, Max(rel->rd_rel->reltuples, 0));
 
     shared_stats_raise_dead_rows(table, (int64)debt);

@@ -16,6 +16,7 @@
 #include "pg/storage/crash_point.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/standby.h"
+#include "pg/storage/visibility_bits.h"
 #include "pg/vacuum/shrink.h"
 
 /* Truncating locks everyone out, so it has to gain this many pages, or this share of them. */
@@ -137,7 +138,10 @@ static void truncate_down_to(Survey* survey, BlockNumber lowest_end) {
         LockHasWaitersRelation(rel, AccessExclusiveLock))
       break;
   }
-  if (end < old_end) RelationTruncate(rel, end);
+  if (end < old_end) {
+    visibility_bits_prepare_truncation(rel, end);
+    RelationTruncate(rel, end);
+  }
   crash_point("file-truncated");
 }
 
