@@ -40,7 +40,8 @@ Datum avq_btree_handler(PG_FUNCTION_ARGS) {
                               .amcanreturn = can_return,
                               .amcostestimate = index_estimate_cost,
                               .amoptions = index_parse_options,
-                              .amvalidate = operator_class_validate};
+                              .amvalidate = operator_class_validate,
+                              .amadjustmembers = operator_class_note_members};
   index_routine_complete(routine);
   build_fill_in(routine);
   index_scan_fill_in(routine);

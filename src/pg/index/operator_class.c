@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "access/amapi.h"
 #include "access/htup_details.h"
 #include "access/stratnum.h"
 #include "catalog/pg_am_d.h"
@@ -15,6 +16,7 @@
 #include "utils/regproc.h"
 #include "utils/syscache.h"
 
+#include "pg/compat/family_order.h"
 #include "pg/index/index_method.h"
 #include "pg/index/operator_class.h"
 #include "pg/index/tree.h"
@@ -82,6 +84,26 @@ bool operator_class_validate(Oid operator_class) {
 
 static Oid comparison_of(const FormData_pg_opclass* row) {
   return get_opfamily_proc(row->opcfamily, row->opcintype, row->opcintype, TREE_COMPARE_PROC);
+}
+
+static void note_original(Oid family, Oid type, Oid comparison) {
+  Oid btree_class = GetDefaultOpClass(type, BTREE_AM_OID);
+
+  if (!OidIsValid(btree_class)) return;
+
+  FormData_pg_opclass model = class_row(btree_class);
+  if (comparison_of(&model) == comparison) family_order_keep_after(family, btree_class);
+}
+
+void operator_class_note_members(Oid family, Oid operator_class, List* operators, List* functions) {
+  ListCell* cell;
+
+  foreach (cell, functions) {
+    const OpFamilyMember* member = lfirst(cell);
+
+    if (member->number == TREE_COMPARE_PROC && member->lefttype == member->righttype)
+      note_original(family, member->lefttype, member->object);
+  }
 }
 
 Oid operator_class_copy_of(Oid btree_class) {
@@ -194,8 +216,13 @@ Datum avq_add_operator_class(PG_FUNCTION_ARGS) {
   /* A class of a type that this one can be cast to may order its values differently. */
   FormData_pg_opclass model = class_row(btree_class);
   Oid existing = GetDefaultOpClass(model.opcintype, method);
-  if (OidIsValid(existing) && get_opclass_input_type(existing) == model.opcintype)
+  if (OidIsValid(existing) && get_opclass_input_type(existing) == model.opcintype) {
+    FormData_pg_opclass copy = class_row(existing);
+
+    /* Version 1.0 did not. */
+    note_original(copy.opcfamily, copy.opcintype, comparison_of(&copy));
     PG_RETURN_BOOL(false);
+  }
 
   copy_class(&model, method,
              model.opcnamespace == PG_CATALOG_NAMESPACE ? get_func_namespace(fcinfo->flinfo->fn_oid)
