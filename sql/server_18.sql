@@ -79,4 +79,5 @@ CREATE TABLE computed (a int, b int, c int GENERATED ALWAYS AS (a + 1) VIRTUAL);
 INSERT INTO computed SELECT n % 100, n FROM generate_series(1, 60000) n;
 ANALYZE computed;
 SELECT relation, avq_cost < current_cost FROM avq_what_if('SELECT sum(b) FROM computed WHERE a = 3', 1);
+SELECT * FROM avq_estimate_index('computed', '{c}');
 DROP TABLE computed;

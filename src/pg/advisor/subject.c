@@ -7,6 +7,7 @@
 #include "utils/lsyscache.h"
 
 #include "pg/advisor/subject.h"
+#include "pg/compat/server.h"
 #include "pg/table/table_method.h"
 
 static bool is_table(Relation rel) {
@@ -68,7 +69,14 @@ static List* named_columns(Relation rel, ArrayType* names) {
   while (array_iterate(iterator, &name, &is_null)) {
     if (is_null)
       ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("a column's name is NULL"));
-    numbers = list_append_unique_int(numbers, column_number(rel, TextDatumGetCString(name)));
+
+    AttrNumber number = column_number(rel, TextDatumGetCString(name));
+    if (column_is_virtual(TupleDescAttr(RelationGetDescr(rel), number - 1))) {
+      ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+              errmsg("column \"%s\" is virtual, so it is neither stored nor indexed",
+                     TextDatumGetCString(name)));
+    }
+    numbers = list_append_unique_int(numbers, number);
   }
   if (numbers == NIL)
     ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -154,4 +154,7 @@ static inline void count_scanned_rows(Relation rel, int64 rows) {
 #endif
 }
 
+/* Such columns exist from 18 on. */
+#define column_is_virtual(attribute) ((attribute)->attgenerated == 'v')
+
 #endif
