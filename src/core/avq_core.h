@@ -23,6 +23,8 @@ enum {
   AVQ_MAX_BLOCK_ROWS = 128 * 1024,
   /* Rows times columns; bounds the encoder's memory on wide tables. */
   AVQ_MAX_BLOCK_VALUES = 4 * 1024 * 1024,
+  /* Of one value, with its length header. */
+  AVQ_MAX_VALUE_BYTES = 65535,
 };
 
 typedef enum AvqStatus {
@@ -31,6 +33,7 @@ typedef enum AvqStatus {
   AVQ_NEWER_FORMAT,
   AVQ_OUT_OF_MEMORY,
   AVQ_INVALID_ARGUMENT,
+  AVQ_NO_PAGE, /* see AvqPages */
 } AvqStatus;
 
 /* Describes the last failure. Valid until the next one. */
@@ -51,6 +54,7 @@ typedef enum AvqValueHint {
   AVQ_HINT_NUMERIC,
   AVQ_HINT_TEXT,
   AVQ_HINT_PADDED_TEXT,
+  AVQ_HINT_JSONB,
 } AvqValueHint;
 
 enum { AVQ_LENGTH_VARLENA = -1, AVQ_LENGTH_CSTRING = -2 };
@@ -67,7 +71,7 @@ typedef struct AvqRow {
   const uint8_t* data;        /* aligned to 8 */
   const uint8_t* null_bitmap; /* a set bit is a value that is present; NULL if all are */
   uint32_t xmin;
-  uint16_t data_size;
+  uint32_t data_size;
   uint16_t attribute_count; /* later columns are absent, which is not NULL */
   uint16_t page_bytes;      /* what the row takes on a heap page, line pointer included */
 } AvqRow;

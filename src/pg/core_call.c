@@ -46,6 +46,8 @@ static AvqValueHint hint_for(Form_pg_attribute attribute) {
       return AVQ_HINT_NUMERIC;
     case BPCHAROID:
       return AVQ_HINT_PADDED_TEXT;
+    case JSONBOID:
+      return AVQ_HINT_JSONB;
     case TEXTOID:
     case VARCHAROID:
       return AVQ_HINT_TEXT;

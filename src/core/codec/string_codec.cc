@@ -7,13 +7,6 @@
 namespace avq {
 namespace {
 
-const StringCodec& FindStringCodec(CodecId id) {
-  for (const StringCodec* codec : StringCodecs()) {
-    if (codec->id == id) return *codec;
-  }
-  Fail(AVQ_CORRUPT, "unknown string codec");
-}
-
 // The leading strings of up to two vectors, or the whole of a sequence of one short vector.
 std::vector<Strings> SampleOf(StringVectors vectors) {
   const size_t wanted = std::min<size_t>(vectors.size(), vectors.size() < 16 ? 1 : 2);
@@ -65,6 +58,13 @@ std::span<const StringCodec* const> StringCodecs() {
                                       &kZstdCodec,      &kPrefixZstdCodec, &kJsonbZstdCodec,
                                       &kPlanesZstdCodec};
   return kCodecs;
+}
+
+const StringCodec& FindStringCodec(CodecId id) {
+  for (const StringCodec* codec : StringCodecs()) {
+    if (codec->id == id) return *codec;
+  }
+  Fail(AVQ_CORRUPT, "unknown string codec");
 }
 
 void WriteLengths(Strings strings, ByteWriter& out) {

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "core/base/assert.h"
+#include "core/base/paged_bytes.h"
 #include "core/codec/int_codec.h"
 #include "core/value/string_vector.h"
 
@@ -30,6 +31,13 @@ struct StringCodec {
                      StringVector& out);
   // Null if the header is empty.
   DecodeTable (*prepare)(ByteReader& header) = nullptr;
+  // Decodes just the wanted strings, which are at least one, and prepares nothing. Null for the
+  // codecs that only format 1 has.
+  void (*fetch)(PagedSpan header, PagedSpan chunk, uint32_t count, Extent wanted,
+                StringVector& out) = nullptr;
+  // Rough times of fetching one string, for the planner: a fixed part, and a part for each byte.
+  double fetch_nanoseconds = 0;
+  double fetch_nanoseconds_per_byte = 0;
 };
 
 extern const StringCodec kRawCodec;
@@ -44,6 +52,8 @@ extern const StringCodec kJsonbZstdCodec;
 DecodeTable ReadZstdHeader(ByteReader& header);
 
 std::span<const StringCodec* const> StringCodecs();
+// Reports corruption if no string codec has the number.
+const StringCodec& FindStringCodec(CodecId id);
 
 // A codec other than the two fastest is chosen only if it saves `min_saving` bytes.
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy);

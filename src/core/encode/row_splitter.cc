@@ -31,8 +31,9 @@ Cells RowSplitter::Split(Locate locate) {
     size_t offset = offsets_[i];
     const size_t size = locate(Bytes(row.data, row.data_size), offset);
     CheckArgument(size > 0 && offset + size <= row.data_size, "a value does not fit its row");
-    cells.places_[i] = {static_cast<uint16_t>(offset), static_cast<uint16_t>(size)};
-    offsets_[i] = static_cast<uint16_t>(offset + size);
+    CheckArgument(size <= AVQ_MAX_VALUE_BYTES, "a value is too long");
+    cells.places_[i] = {static_cast<uint32_t>(offset), static_cast<uint32_t>(size)};
+    offsets_[i] = static_cast<uint32_t>(offset + size);
   }
   return cells;
 }

@@ -35,8 +35,8 @@ class Cells {
   friend class RowSplitter;
 
   struct Place {
-    uint16_t offset;
-    uint16_t size;
+    uint32_t offset;
+    uint32_t size;
   };
 
   const AvqRow* rows_ = nullptr;
@@ -57,7 +57,7 @@ class RowSplitter {
   Cells Split(Locate locate);
 
   std::span<const AvqRow> rows_;
-  RowArray<uint16_t> offsets_;
+  RowArray<uint32_t> offsets_;
   uint32_t column_ = 0;
 };
 

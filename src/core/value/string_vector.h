@@ -11,7 +11,7 @@
 
 namespace avq {
 
-inline constexpr uint32_t kMaxStringSize = UINT16_MAX;
+inline constexpr uint32_t kMaxStringSize = AVQ_MAX_VALUE_BYTES;
 
 // Decoded strings, back to back, with AVQ_READ_SLACK bytes after them.
 class StringVector {
