@@ -81,9 +81,10 @@ TEST_P(BlockTest, EveryCodecGivesTheSameBytesBack) {
     const Table table = RandomTable(random, rows, random() % 9);
     codecs |= ExpectRoundTrip(table, RandomOptions(random), random);
   }
-  for (uint32_t codec = 0; avq_codec_name(codec) != nullptr; ++codec) {
-    EXPECT_EQ(codecs >> codec & 1, 1U) << avq_codec_name(codec);
-  }
+  uint32_t expected = 2 * CodecBit(CodecId::kPhi) - 1;
+  for (const IntCodec* codec : IntCodecs()) expected |= CodecBit(codec->id);
+  for (const StringCodec* codec : StringCodecs()) expected |= CodecBit(codec->id);
+  EXPECT_EQ(codecs & expected, expected);
 }
 
 TEST_P(BlockTest, HoldsTheLargestShapes) {

@@ -3,6 +3,7 @@
 #define AVQ_CORE_CODEC_CODEC_ID_H
 
 #include <cstdint>
+#include <iterator>
 
 namespace avq {
 
@@ -31,17 +32,26 @@ enum class CodecId : uint8_t {
   kSymbols = 17,
   kPlanesZstd = 18,
   kJsonbZstd = 19,
+  // Sequences of integers, since format 2.
+  kRestartHuffman = 20,
+  kBitmap = 21,
+  // A jsonb column that is stored as the columns of its paths. This appears only in reports.
+  kPaths = 22,
 };
 
 inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
 
 // Null for a number that no codec has.
 inline const char* CodecName(uint32_t number) {
-  constexpr const char* kNames[] = {
-      "constant", "range", "decimal",     "dictionary", "pairing",     "difference", "phi",
-      "bitpack",  "delta", "runlength",   "sparse",     "avq",         "huffman",    "raw",
-      "prefix",   "zstd",  "prefix+zstd", "symbols",    "planes+zstd", "jsonb+zstd"};
-  return number <= static_cast<uint32_t>(CodecId::kJsonbZstd) ? kNames[number] : nullptr;
+  constexpr const char* kNames[] = {"constant",    "range",       "decimal",
+                                    "dictionary",  "pairing",     "difference",
+                                    "phi",         "bitpack",     "delta",
+                                    "runlength",   "sparse",      "avq",
+                                    "huffman",     "raw",         "prefix",
+                                    "zstd",        "prefix+zstd", "symbols",
+                                    "planes+zstd", "jsonb+zstd",  "huffman+restarts",
+                                    "bitmap",      "paths"};
+  return number < std::size(kNames) ? kNames[number] : nullptr;
 }
 
 }  // namespace avq
