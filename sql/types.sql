@@ -71,7 +71,7 @@ CALL on_both($$CREATE TABLE documents AS SELECT n, pick(n, to_jsonb(n), 'null', 
   FROM generate_series(1, 9000) n;
   CREATE INDEX ON documents (n)$$);
 SELECT same('SELECT *, pg_column_size(document) FROM documents'), same('SELECT * FROM documents WHERE n = 4321'),
-       stored('avq.documents'), 'jsonb+zstd' = ANY (codecs)
+       stored('avq.documents'), codecs && '{tokens,zstd frames,paths}'
 FROM avq_column_stats('avq.documents') WHERE attname = 'document';
 
 -- Compressed and out-of-line values, which keep their form.

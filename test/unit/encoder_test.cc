@@ -75,25 +75,6 @@ TEST(Encoder, OneToastedValueCostsTheOthersNothing) {
   EXPECT_TRUE(ReadRows(block) == table.rows);
 }
 
-TEST(Encoder, LengthsThatFollowFromTheTextCostNothingUnderZstd) {
-  Random random(5);
-  std::array<std::string, 4> sentences;
-  for (size_t i = 0; i < sentences.size(); ++i) sentences[i] = RandomWords(random, 1 + 12 * i);
-  Table table =
-      MakeTable({kText}, [&](int32_t row) { return std::vector{Varlena(sentences[row % 4])}; });
-  // Whichever byte ends the strings, these have it inside too.
-  std::string every_byte;
-  for (int byte = 0; byte < 512; ++byte) every_byte += static_cast<char>(byte);
-  table.rows[1].values[0] = table.rows.back().values[0] = Varlena(every_byte);
-  EncodeOptions options;
-  options.form = ColumnForm::kPlain;
-  options.policy.string_codec = CodecId::kZstd;
-  const Coded coded(table, options);
-  EXPECT_LT(8 * coded.size, kRows);
-  AvqBlock block = coded.Open();
-  EXPECT_TRUE(ReadRows(block) == table.rows);
-}
-
 TEST(Encoder, KeepsHolesAndRedirectsCheaply) {
   Random random(3);
   Table table = MakeTable({}, [](int32_t) { return std::vector<Value>(); });

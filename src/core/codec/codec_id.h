@@ -24,7 +24,7 @@ enum class CodecId : uint8_t {
   kSparse = 10,
   kAvq = 11,
   kHuffman = 12,
-  // Sequences of strings.
+  // Sequences of strings, in format 1.
   kRaw = 13,
   kPrefix = 14,
   kZstd = 15,
@@ -37,6 +37,11 @@ enum class CodecId : uint8_t {
   kBitmap = 21,
   // A jsonb column that is stored as the columns of its paths. This appears only in reports.
   kPaths = 22,
+  // Sequences of strings, since format 2.
+  kVerbatim = 23,
+  kTokens = 24,
+  kFrames = 25,
+  kRecords = 26,
 };
 
 inline uint32_t CodecBit(CodecId id) { return 1U << static_cast<uint32_t>(id); }
@@ -50,7 +55,8 @@ inline const char* CodecName(uint32_t number) {
                                     "huffman",     "raw",         "prefix",
                                     "zstd",        "prefix+zstd", "symbols",
                                     "planes+zstd", "jsonb+zstd",  "huffman+restarts",
-                                    "bitmap",      "paths"};
+                                    "bitmap",      "paths",       "verbatim",
+                                    "tokens",      "zstd frames", "records"};
   return number < std::size(kNames) ? kNames[number] : nullptr;
 }
 

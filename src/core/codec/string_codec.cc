@@ -1,76 +1,61 @@
 #include "core/codec/string_codec.h"
 
 #include "core/base/assert.h"
-#include "core/codec/packing.h"
-#include "core/value/jsonb.h"
+#include "core/codec/retired/retired.h"
 
 namespace avq {
 namespace {
 
-// The leading strings of up to two vectors, or the whole of a sequence of one short vector.
-std::vector<Strings> SampleOf(StringVectors vectors) {
-  const size_t wanted = std::min<size_t>(vectors.size(), vectors.size() < 16 ? 1 : 2);
-  std::vector<Strings> sample;
-  for (size_t i = 0; i < wanted; ++i) {
-    sample.push_back(
-        LeadingStrings(vectors.subspan(i * (vectors.size() / wanted), vectors.size() / wanted)));
+// The share of the best size so far that a codec must stay below, to repay its slower decoding.
+double ShareToBeat(const StringCodec& codec, size_t average_length) {
+  if (&codec == &kRecordsCodec) return 0.96;
+  if (&codec == &kTokensCodec) return 0.92;
+  // A frame takes microseconds to fetch from. Only for long values does a heap take as long.
+  constexpr size_t kLong = 1024;
+  constexpr size_t kShort = 96;
+  return average_length >= kLong ? 0.9 : average_length >= kShort ? 0.55 : 0;
+}
+
+StringPlan ChoosePlan(StringVectors vectors, size_t min_saving, CodecId& chosen) {
+  // Less than this cannot repay a header, or the time to look for a better codec.
+  constexpr size_t kMinSaving = 128;
+  StringPlan best = kVerbatimCodec.plan(vectors, SIZE_MAX);
+  chosen = CodecId::kVerbatim;
+  const size_t most = best.size - std::min(best.size, std::max(min_saving, kMinSaving));
+  const size_t average_length = best.size / std::max<size_t>(StringCount(vectors), 1);
+  for (const StringCodec* codec : StringCodecs().subspan(1)) {
+    const double share = ShareToBeat(*codec, average_length);
+    const size_t limit =
+        std::min(most, static_cast<size_t>(share * static_cast<double>(best.size)));
+    if (limit < kMinSaving) continue;
+    StringPlan plan = codec->plan(vectors, limit);
+    if (!plan.write || plan.size >= limit) continue;
+    best = std::move(plan);
+    chosen = codec->id;
   }
-  return sample;
+  return best;
 }
-
-// Planes and prefixes are decoded from the vector's start, which is too slow for one of many long
-// strings.
-bool HasShortRecords(StringVectors vectors) {
-  constexpr size_t kMaxVectorBytes = size_t{512} * 1024;
-  return std::all_of(vectors.begin(), vectors.end(),
-                     [](Strings strings) { return TotalSize(strings) <= kMaxVectorBytes; });
-}
-
-bool HasJsonb(Strings strings) {
-  ByteWriter flat;
-  return std::ranges::any_of(strings, [&](Bytes string) { return FlattenJsonb(string, flat); });
-}
-
-void EncodeVectors(const VectorEncoder& encoder, StringVectors vectors, SegmentWriter& out) {
-  for (const Strings strings : vectors) {
-    encoder(strings, out.chunk());
-    out.EndChunk();
-  }
-}
-
-// A trained codec, and what it made of the sample.
-struct Trial {
-  Trial(const StringCodec& tried, StringVectors vectors, StringVectors sample)
-      : codec(&tried), segment(tried.id), encoder(tried.train(vectors, segment.header())) {
-    EncodeVectors(encoder, sample, segment);
-  }
-
-  const StringCodec* codec;
-  SegmentWriter segment;
-  VectorEncoder encoder;
-};
 
 }  // namespace
 
 std::span<const StringCodec* const> StringCodecs() {
-  // From the fastest to decode to the slowest.
-  static constexpr std::array kCodecs{&kRawCodec,       &kPrefixCodec,     &kSymbolsCodec,
-                                      &kZstdCodec,      &kPrefixZstdCodec, &kJsonbZstdCodec,
-                                      &kPlanesZstdCodec};
+  // From the fastest to fetch from to the slowest.
+  static constexpr std::array kCodecs{&kVerbatimCodec, &kRecordsCodec, &kTokensCodec,
+                                      &kFramesCodec};
   return kCodecs;
 }
 
 const StringCodec& FindStringCodec(CodecId id) {
+  static constexpr std::array kRetired{&kRawCodec,        &kPrefixCodec,  &kZstdCodec,
+                                       &kPrefixZstdCodec, &kSymbolsCodec, &kPlanesZstdCodec,
+                                       &kJsonbZstdCodec};
   for (const StringCodec* codec : StringCodecs()) {
     if (codec->id == id) return *codec;
   }
+  for (const StringCodec* codec : kRetired) {
+    if (codec->id == id) return *codec;
+  }
   Fail(AVQ_CORRUPT, "unknown string codec");
-}
-
-void WriteLengths(Strings strings, ByteWriter& out) {
-  IntVector lengths;
-  for (size_t i = 0; i < strings.size(); ++i) lengths[i] = static_cast<uint32_t>(strings[i].size());
-  WritePacked({lengths.data(), strings.size()}, out);
 }
 
 size_t TotalSize(Strings strings) {
@@ -85,55 +70,37 @@ size_t TotalSize(StringVectors vectors) {
   return size;
 }
 
-Strings LeadingStrings(StringVectors vectors) {
-  AVQ_ASSERT(!vectors.empty());
-  constexpr size_t kBytes = size_t{64} * 1024;
-  const Strings strings = *std::ranges::max_element(vectors, {}, &Strings::size);
+size_t StringCount(StringVectors vectors) {
   size_t count = 0;
-  for (size_t size = 0; count < strings.size() && size < kBytes; ++count)
-    size += strings[count].size();
-  return strings.first(count);
+  for (const Strings strings : vectors) count += strings.size();
+  return count;
 }
 
-std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride) {
-  std::vector<Bytes> sample;
-  size_t index = first % stride;
+std::vector<Strings> SampleRuns(StringVectors vectors, size_t runs, size_t bytes) {
+  const size_t count = StringCount(vectors);
+  std::vector<Strings> sample;
+  size_t run = 0;
+  size_t before = 0;
   for (const Strings strings : vectors) {
-    for (; index < strings.size(); index += stride) sample.push_back(strings[index]);
-    index -= strings.size();
+    size_t end = 0;
+    for (; run < runs && run * count / runs < before + strings.size(); ++run) {
+      const size_t first = std::max(end, run * count / runs - before);
+      end = first;
+      for (size_t size = 0; end < strings.size() && size <= bytes / runs; ++end)
+        size += strings[end].size() + 1;
+      if (end > first) sample.push_back(strings.subspan(first, end - first));
+    }
+    before += strings.size();
   }
   return sample;
 }
 
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy) {
-  const size_t total = TotalSize(vectors);
-  const std::vector<Strings> sample = SampleOf(vectors);
-  const double scale = static_cast<double>(total + 1) / static_cast<double>(TotalSize(sample) + 1);
-
-  Trial best(FindStringCodec(policy.string_codec.value_or(CodecId::kRaw)), vectors, sample);
-  const auto cost_of = [&](Trial& trial) {
-    const bool fast = trial.codec == &kRawCodec || trial.codec == &kPrefixCodec;
-    const double chunks = static_cast<double>(trial.segment.chunk().size()) * scale;
-    const size_t fixed = trial.segment.header().size() + (fast ? 0 : min_saving);
-    return (chunks + static_cast<double>(fixed)) * trial.codec->handicap;
-  };
-  bool shares_prefixes = false;
-  for (const StringCodec* codec : StringCodecs().subspan(1)) {
-    if (policy.string_codec || total < codec->min_bytes) continue;
-    if (codec != &kPrefixCodec && cost_of(best) <= static_cast<double>(min_saving)) break;
-    if (codec == &kPrefixZstdCodec && !(shares_prefixes && HasShortRecords(vectors))) continue;
-    if (codec == &kJsonbZstdCodec && !HasJsonb(sample[0])) continue;
-    if (codec == &kPlanesZstdCodec && !HasShortRecords(vectors)) continue;
-    Trial trial(*codec, vectors, sample);
-    if (cost_of(trial) >= cost_of(best)) continue;
-    shares_prefixes |= codec == &kPrefixCodec;
-    best = std::move(trial);
-  }
-
-  if (vectors.size() == 1 && sample[0].size() == vectors[0].size()) return std::move(best.segment);
-  SegmentWriter segment(best.codec->id);
-  segment.header() = std::move(best.segment.header());
-  EncodeVectors(best.encoder, vectors, segment);
+  CodecId codec = policy.string_codec.value_or(CodecId::kVerbatim);
+  const StringPlan plan = policy.string_codec ? FindStringCodec(codec).plan(vectors, SIZE_MAX)
+                                              : ChoosePlan(vectors, min_saving, codec);
+  SegmentWriter segment(codec);
+  plan.write(segment);
   return segment;
 }
 

@@ -15,17 +15,18 @@ using Strings = std::span<const Bytes>;
 // A sequence, cut into vectors of any length up to kVectorSize.
 using StringVectors = std::span<const Strings>;
 
-using VectorEncoder = std::function<void(Strings strings, ByteWriter& chunk)>;
+// What a codec has learnt about a sequence, which must outlive it.
+struct StringPlan {
+  size_t size;  // estimated
+  std::function<void(SegmentWriter& out)> write;
+};
 
-// Any codec can code any sequence. Its size is estimated by encoding a sample.
+// Any codec can code any sequence.
 struct StringCodec {
   CodecId id;
-  // Sizes are multiplied by this, so that a slower codec must save a share of the bytes.
-  double handicap;
-  // Shorter sequences do not repay the codec's fixed costs.
-  size_t min_bytes;
-  // Learns what it needs from the sequence, and writes that to the header.
-  VectorEncoder (*train)(StringVectors vectors, ByteWriter& header);
+  // May give up, and leave `write` empty, once it sees that it cannot get below `size_to_beat`.
+  // Null for the codecs that only format 1 has.
+  StringPlan (*plan)(StringVectors vectors, size_t size_to_beat) = nullptr;
   // Decodes at least the wanted strings out of `count`, and returns the index of the first it did.
   uint32_t (*decode)(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
                      StringVector& out);
@@ -40,32 +41,24 @@ struct StringCodec {
   double fetch_nanoseconds_per_byte = 0;
 };
 
-extern const StringCodec kRawCodec;
-extern const StringCodec kPrefixCodec;
-extern const StringCodec kSymbolsCodec;
-extern const StringCodec kZstdCodec;
-extern const StringCodec kPrefixZstdCodec;
-extern const StringCodec kPlanesZstdCodec;
-extern const StringCodec kJsonbZstdCodec;
+extern const StringCodec kVerbatimCodec;
+extern const StringCodec kRecordsCodec;
+extern const StringCodec kTokensCodec;
+extern const StringCodec kFramesCodec;
 
-// The `prepare` of zstd, and of the codecs that hand their strings to it.
-DecodeTable ReadZstdHeader(ByteReader& header);
-
+// The codecs that can be written.
 std::span<const StringCodec* const> StringCodecs();
 // Reports corruption if no string codec has the number.
 const StringCodec& FindStringCodec(CodecId id);
 
-// A codec other than the two fastest is chosen only if it saves `min_saving` bytes.
+// Strings are stored as they are unless a codec saves `min_saving` bytes.
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy);
 
-// The lengths of a vector's strings, which most codecs store first.
-void WriteLengths(Strings strings, ByteWriter& out);
 size_t TotalSize(Strings strings);
 size_t TotalSize(StringVectors vectors);
-// A sample from the longest vector, since others may be all but empty. There must be one.
-Strings LeadingStrings(StringVectors vectors);
-// A sample for training.
-std::vector<Bytes> EveryNth(StringVectors vectors, size_t first, size_t stride);
+size_t StringCount(StringVectors vectors);
+// About `bytes` of the sequence, as runs of neighbours from all over it.
+std::vector<Strings> SampleRuns(StringVectors vectors, size_t runs, size_t bytes);
 
 // Reads a segment of strings.
 class StringSequence {

@@ -5,7 +5,7 @@
 namespace avq {
 namespace {
 
-constexpr int kLevel = 7;
+constexpr int kLevel = 3;
 
 // Contexts take longer to set up than a small frame to code, so each thread keeps its own.
 template <typename Context, Context* (*kCreate)(), size_t (*kFree)(Context*)>
@@ -15,9 +15,6 @@ Context* ThreadContext() {
   if (context == nullptr) throw std::bad_alloc();
   return context.get();
 }
-
-// A small frame has too few matches to repay a search for them.
-int LevelFor(Bytes plain) { return plain.size() < size_t{16} * 1024 ? 1 : kLevel; }
 
 }  // namespace
 
@@ -33,7 +30,7 @@ void FrameWriter::Write(Bytes plain, ByteWriter& out) const {
                           ? ZSTD_compress_usingCDict(context, frame.data(), frame.size(),
                                                      plain.data(), plain.size(), history_.get())
                           : ZSTD_compressCCtx(context, frame.data(), frame.size(), plain.data(),
-                                              plain.size(), LevelFor(plain));
+                                              plain.size(), kLevel);
   // With room for the worst case, only allocation can fail.
   if (ZSTD_isError(size) != 0) throw std::bad_alloc();
   out.Varint(size);

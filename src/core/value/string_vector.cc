@@ -17,9 +17,6 @@ uint32_t StringVector::FinishLengths() {
   return offsets_[count_];
 }
 
-uint8_t* StringVector::Allocate(size_t size) {
-  if (bytes_.size() < size + AVQ_READ_SLACK) bytes_.resize(size + AVQ_READ_SLACK);
-  return bytes_.data();
-}
+uint8_t* StringVector::Allocate(size_t size) { return AtLeast(bytes_, size); }
 
 }  // namespace avq

@@ -30,11 +30,41 @@ class StringVector {
   uint32_t FinishLengths();
   uint8_t* Allocate(size_t size);
 
+  // Or it adds strings one after another: it asks for room after the last, which keeps what is
+  // there but may move it, fills that, and says how long each new string is.
+  void Clear() { count_ = 0; }
+  uint8_t* Room(size_t size) {
+    const size_t used = offsets_[count_];
+    if (bytes_.size() < used + size + AVQ_READ_SLACK) Allocate(used + size);
+    return bytes_.data() + used;
+  }
+  void Add(size_t length) {
+    AVQ_ASSERT(count_ < kVectorSize);
+    CheckIntact(length <= kMaxStringSize, "a string is too long");
+    offsets_[count_ + 1] = offsets_[count_] + static_cast<uint32_t>(length);
+    ++count_;
+  }
+
+  // Memory that decoders use for their own ends, kept here so that they seldom allocate.
+  struct Scratch {
+    std::vector<uint8_t> bytes;
+    std::vector<uint32_t> numbers;
+  };
+  Scratch& scratch() { return scratch_; }
+
  private:
   uint32_t count_ = 0;
   std::array<uint32_t, kVectorSize + 1> offsets_{};
   std::vector<uint8_t> bytes_;
+  Scratch scratch_;
 };
+
+// Makes the buffer hold at least that many, and AVQ_READ_SLACK more. It keeps what it has.
+template <typename T>
+T* AtLeast(std::vector<T>& buffer, size_t count) {
+  if (buffer.size() < count + AVQ_READ_SLACK) buffer.resize(count + AVQ_READ_SLACK);
+  return buffer.data();
+}
 
 }  // namespace avq
 

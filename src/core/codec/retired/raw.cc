@@ -2,18 +2,10 @@
 #include <numeric>
 
 #include "core/codec/packing.h"
-#include "core/codec/string_codec.h"
+#include "core/codec/retired/retired.h"
 
 namespace avq {
 namespace {
-
-void EncodeVector(Strings strings, ByteWriter& chunk) {
-  WriteLengths(strings, chunk);
-  uint8_t* to = chunk.Extend(TotalSize(strings));
-  for (const Bytes string : strings) to = std::copy(string.begin(), string.end(), to);
-}
-
-VectorEncoder Train(StringVectors /*vectors*/, ByteWriter& /*header*/) { return EncodeVector; }
 
 uint32_t Decode(const DecodeTable& /*table*/, ByteReader& chunk, uint32_t count, Extent wanted,
                 StringVector& out) {
@@ -28,6 +20,6 @@ uint32_t Decode(const DecodeTable& /*table*/, ByteReader& chunk, uint32_t count,
 
 }  // namespace
 
-constinit const StringCodec kRawCodec{CodecId::kRaw, 1.0, 0, Train, Decode};
+constinit const StringCodec kRawCodec{.id = CodecId::kRaw, .decode = Decode};
 
 }  // namespace avq

@@ -1,6 +1,6 @@
 // Records of one length often have one layout. This groups a vector's strings by length and hands
 // zstd each group's first bytes, then its second bytes and so on, so that fixed parts become runs.
-#include "core/codec/string_codec.h"
+#include "core/codec/retired/retired.h"
 
 namespace avq {
 namespace {
@@ -20,23 +20,6 @@ void ForPlaces(const List& strings, uint32_t count, Visit visit) {
       visit(keys[i] % kVectorSize, start + (i - first), end - first);
     start += length * (end - first);
   }
-}
-
-VectorEncoder Train(StringVectors /*vectors*/, ByteWriter& header) {
-  return [inner = kZstdCodec.train({}, header)](Strings strings, ByteWriter& chunk) {
-    std::vector<uint8_t> planes(TotalSize(strings));
-    ForPlaces(strings, static_cast<uint32_t>(strings.size()),
-              [&](uint32_t index, size_t start, size_t stride) {
-                uint8_t* to = planes.data();
-                const Bytes string = strings[index];
-                for (size_t i = 0; i < string.size(); ++i) to[start + i * stride] = string[i];
-              });
-    // Cut at the strings' own lengths, which the inner codec then stores.
-    std::vector<Bytes> pieces(strings.size());
-    ByteReader cutter(planes);
-    for (size_t i = 0; i < pieces.size(); ++i) pieces[i] = cutter.Take(strings[i].size());
-    inner(pieces, chunk);
-  };
 }
 
 uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
@@ -59,7 +42,6 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kPlanesZstdCodec{CodecId::kPlanesZstd, 1.2, size_t{32} * 1024, Train,
-                                             Decode};
+constinit const StringCodec kPlanesZstdCodec{.id = CodecId::kPlanesZstd, .decode = Decode};
 
 }  // namespace avq

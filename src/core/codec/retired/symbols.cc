@@ -4,47 +4,20 @@
 #include <utility>
 
 #include "core/codec/packing.h"
-#include "core/codec/symbol_table.h"
+#include "core/codec/retired/retired.h"
 
 namespace avq {
 namespace {
 
+constexpr uint32_t kMaxSymbolSize = 16;
+constexpr uint32_t kMaxSymbolCount = 4096;
+
 // The decode table has the width of a symbol's number, every number's size, and then their bytes.
 constexpr size_t kWordsPerSymbol = kMaxSymbolSize / sizeof(uint32_t);
 
-constexpr size_t kStringsAhead = 8;
-
-void EncodeVector(const SymbolTable& table, Strings strings, ByteWriter& chunk) {
-  IntVector counts;
-  std::vector<uint32_t> symbols;
-  symbols.reserve(4 * strings.size());
-  for (size_t i = 0; i < strings.size(); ++i) {
-    if (i + kStringsAhead < strings.size()) __builtin_prefetch(strings[i + kStringsAhead].data());
-    const size_t before = symbols.size();
-    table.Parse(strings[i], symbols);
-    counts[i] = static_cast<uint32_t>(symbols.size() - before);
-  }
-  WritePacked({counts.data(), strings.size()}, chunk);
-  WriteFields(symbols, BitWidth(table.size() - 1), 0, chunk);
-}
-
-VectorEncoder Train(StringVectors vectors, ByteWriter& header) {
-  const auto table = std::make_shared<const SymbolTable>(SymbolTable::Learn(vectors));
-  std::vector<uint32_t> sizes;
-  for (uint32_t symbol = SymbolTable::kByteSymbols; symbol < table->size(); ++symbol) {
-    sizes.push_back(static_cast<uint32_t>((*table)[symbol].size()));
-  }
-  header.Varint(sizes.size());
-  WriteFields(sizes, BitWidth(kMaxSymbolSize - 1), 1, header);
-  for (uint32_t symbol = SymbolTable::kByteSymbols; symbol < table->size(); ++symbol) {
-    header.Append((*table)[symbol]);
-  }
-  return [table](Strings strings, ByteWriter& chunk) { EncodeVector(*table, strings, chunk); };
-}
-
 // Numbers that no symbol has spell nothing.
 DecodeTable Prepare(ByteReader& header) {
-  constexpr uint32_t kFirst = SymbolTable::kByteSymbols;
+  constexpr uint32_t kFirst = 256;  // after the single bytes
   const uint32_t count = kFirst + header.Varint(kMaxSymbolCount - kFirst);
   const size_t slots = std::bit_ceil(count);
   DecodeTable table(1 + slots * (1 + kWordsPerSymbol));
@@ -102,7 +75,6 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kSymbolsCodec{
-    CodecId::kSymbols, 1.06, size_t{128} * 1024, Train, Decode, Prepare};
+constinit const StringCodec kSymbolsCodec{.id = CodecId::kSymbols, .decode = Decode, .prepare = Prepare};
 
 }  // namespace avq

@@ -1,0 +1,169 @@
+// Fetches a few strings of the token codec from the table where it lies. It goes in steps, each for
+// all of the tokens, so that their cache misses overlap and each page is turned to about once.
+#include <utility>
+
+#include "core/codec/tokens/group.h"
+
+namespace avq::tokens {
+namespace {
+
+constexpr uint32_t kBatch = 128;
+using Slots = std::array<std::array<uint8_t, kMaxTokenSize>, kBatch + 1>;
+
+// Gives each token's bytes to its slot, page by page.
+void Gather(PagedSpan bytes, Ints places, Slots& slots) {
+  // A token's start, times 256, plus its index.
+  std::array<uint32_t, kBatch> pending;
+  uint32_t lowest = UINT32_MAX;
+  for (uint32_t i = 0; i < places.size(); ++i) {
+    pending[i] = (places[i] & ~uint32_t{UINT8_MAX}) | i;
+    lowest = std::min(lowest, pending[i]);
+  }
+  for (size_t count = places.size(); count > 0;) {
+    const uint32_t start = lowest >> 8;
+    const Bytes run = bytes.Run(start);
+    // Near the end of a page or of the table, the bytes are taken with slack after them.
+    const bool is_roomy = run.size() >= 2 * kMaxTokenSize;
+    const size_t reach = is_roomy ? run.size() - kMaxTokenSize : run.size() - 1;
+    const uint8_t* from =
+        is_roomy ? run.data() : bytes.Peek(start, reach + kMaxTokenSize).rest().data();
+    size_t left = 0;
+    lowest = UINT32_MAX;
+    for (const uint32_t token : std::span(pending.data(), count)) {
+      const size_t offset = (token >> 8) - start;
+      // This would be mispredicted as a branch. A token that is not here gets other bytes for now.
+      const uint32_t later = offset > reach ? UINT32_MAX : 0;
+      std::memcpy(slots[token & UINT8_MAX].data(), from + (offset & ~size_t{later}), kMaxTokenSize);
+      pending[left] = token;
+      left += later & 1;
+      lowest = std::min(lowest, token | ~later);
+    }
+    count = left;
+  }
+}
+
+class Fetcher {
+ public:
+  Fetcher(PagedSpan header, StringVector& out)
+      : header_(header.Read(0, kFixedHeaderSize)),
+        directory_(header.From(kFixedHeaderSize)),
+        bytes_(directory_.From(DirectorySize(header_.token_count))),
+        out_(out) {}
+
+  const Header& header() const { return header_; }
+
+  void AddOwn(Group& group, Extent wanted) {
+    const uint32_t first = group.starts[wanted.begin];
+    const uint32_t count = group.starts[wanted.end] - first;
+    uint32_t* tokens = AtLeast(out_.scratch().numbers, count + 1);
+    ReadNumbers(group, wanted, tokens);
+    Spell({tokens, count}, out_.Room(Locate({tokens, count})));
+    for (uint32_t i = wanted.begin; i < wanted.end; ++i)
+      out_.Add(tokens[group.starts[i + 1] - first] - tokens[group.starts[i] - first]);
+  }
+
+  void AddSharing(Group& group, Extent wanted) {
+    std::array<uint32_t, kMaxGroup> room;
+    const Ints needed = Needed(group, wanted, room);
+    uint32_t* tokens = AtLeast(out_.scratch().numbers, group.starts[wanted.end] + 1);
+    uint32_t* end = tokens;
+    for (const uint32_t i : needed) end = ReadNumbers(group, {i, i + 1}, end);
+    uint8_t* own = AtLeast(out_.scratch().bytes, Locate({tokens, end}));
+    Spell({tokens, end}, own);
+
+    size_t length = 0;
+    // A string that is only needed for the next lies where the wanted ones go, until that is made.
+    size_t borrowed = 0;
+    for (const uint32_t i : needed) {
+      const uint32_t start = *tokens;
+      tokens += group.starts[i + 1] - group.starts[i];
+      const Bytes text(own + start, *tokens - start);
+      uint8_t* to = out_.Room(borrowed + 2 * length + text.size());
+      length = Assemble(to + borrowed, length, group.prefixes[i], text, group.suffixes[i]);
+      if (i < wanted.begin) {
+        CheckIntact(length <= kMaxStringSize, "a string is too long");
+        borrowed += length;
+      } else {
+        if (borrowed > 0) std::memmove(to, to + borrowed, length);
+        borrowed = 0;
+        out_.Add(length);
+      }
+    }
+  }
+
+ private:
+  // The wanted strings, after those that they take bytes from. A string is passed over if it only
+  // hands on what it shares itself.
+  static Ints Needed(const Group& group, Extent wanted, std::array<uint32_t, kMaxGroup>& room) {
+    size_t first = room.size();
+    for (uint32_t i = wanted.end; i-- > wanted.begin;) room[--first] = i;
+    uint32_t prefix = group.prefixes[wanted.begin];
+    uint32_t suffix = group.suffixes[wanted.begin];
+    for (uint32_t i = wanted.begin; i-- > 0;) {
+      const uint32_t gives =
+          0 - (uint32_t{group.prefixes[i] < prefix} | uint32_t{group.suffixes[i] < suffix});
+      room[first - 1] = i;
+      first -= gives & 1;
+      prefix ^= (prefix ^ group.prefixes[i]) & gives;
+      suffix ^= (suffix ^ group.suffixes[i]) & gives;
+    }
+    return Ints(room).subspan(first);
+  }
+
+  static uint32_t* ReadNumbers(Group& group, Extent strings, uint32_t* to) {
+    group.tokens.SkipTo(group.starts[strings.begin]);
+    group.tokens.Read(group.starts[strings.end] - group.starts[strings.begin],
+                      [&](uint32_t number) { *to++ = number; });
+    return to;
+  }
+
+  // Replaces the tokens' numbers by their places, and returns the sum of their sizes.
+  size_t Locate(MutableInts tokens) const {
+    size_t size = 0;
+    for (uint32_t& token : tokens) {
+      CheckIntact(token < header_.token_count, "a token lies outside its table");
+      const Bytes word =
+          directory_.Read(token / kTokensPerWord * sizeof(uint64_t), sizeof(uint64_t));
+      token = PlaceInWord(Load<uint64_t>(word.data()), token);
+      size += token & UINT8_MAX;
+    }
+    return size;
+  }
+
+  // Replaces the tokens' places by where they start in the text, and adds its end after them.
+  void Spell(MutableInts tokens, uint8_t* text) const {
+    Slots slots;
+    uint32_t size = 0;
+    for (size_t first = 0; first < tokens.size(); first += kBatch) {
+      const MutableInts batch =
+          tokens.subspan(first, std::min<size_t>(kBatch, tokens.size() - first));
+      Gather(bytes_, batch, slots);
+      for (size_t i = 0; i < batch.size(); ++i) {
+        std::memcpy(text + size, slots[i].data(), kMaxTokenSize);
+        size += std::exchange(batch[i], size) & UINT8_MAX;
+      }
+    }
+    *(tokens.data() + tokens.size()) = size;
+  }
+
+  Header header_;
+  PagedSpan directory_;
+  PagedSpan bytes_;
+  StringVector& out_;
+};
+
+}  // namespace
+
+void Fetch(PagedSpan header, PagedSpan chunk, uint32_t count, Extent wanted, StringVector& out) {
+  out.Clear();
+  Fetcher fetcher(header, out);
+  ForGroups(fetcher.header(), chunk, count, wanted, [&](Group& group, Extent strings) {
+    if (fetcher.header().shares()) {
+      fetcher.AddSharing(group, strings);
+    } else {
+      fetcher.AddOwn(group, strings);
+    }
+  });
+}
+
+}  // namespace avq::tokens
