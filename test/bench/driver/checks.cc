@@ -9,7 +9,8 @@ namespace avq::bench {
 namespace {
 
 constexpr double kLeastPackedShare = 0.99;
-constexpr double kRelativeTolerance = 1e-13;
+constexpr double kApproximateTolerance = 1e-13;
+constexpr double kReorderedTolerance = 1e-9;
 
 // NaN if the text is not a number.
 double ToNumber(const std::string& text) {
@@ -18,11 +19,11 @@ double ToNumber(const std::string& text) {
   return !text.empty() && *end == '\0' ? number : NAN;
 }
 
-bool NearlyEqual(const std::string& expected, const std::string& actual) {
+bool NearlyEqual(const std::string& expected, const std::string& actual, double tolerance) {
   if (expected == actual) return true;
   const double number = ToNumber(expected);
   return expected.find('.') != std::string::npos &&
-         std::abs(number - ToNumber(actual)) <= kRelativeTolerance * std::abs(number);
+         std::abs(number - ToNumber(actual)) <= tolerance * std::abs(number);
 }
 
 void RemovePadding(Rows& rows) {
@@ -33,7 +34,11 @@ void RemovePadding(Rows& rows) {
 
 bool RowsMatch(const Strings& expected, const Strings& actual, Match match) {
   if (match == Match::kExact) return expected == actual;
-  return std::equal(expected.begin(), expected.end(), actual.begin(), actual.end(), NearlyEqual);
+  const double tolerance = match == Match::kReordered ? kReorderedTolerance : kApproximateTolerance;
+  return std::ranges::equal(expected, actual,
+                            [&](const std::string& left, const std::string& right) {
+                              return NearlyEqual(left, right, tolerance);
+                            });
 }
 
 }  // namespace

@@ -22,6 +22,8 @@ enum class Match {
   kExact,
   // For another database, which does not pad char(n), and averages in floating point.
   kApproximate,
+  // For a table in another order, on which sums of floats round differently.
+  kReordered,
 };
 
 // The order of the rows counts only if `sql` has an ORDER BY.

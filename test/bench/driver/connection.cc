@@ -3,8 +3,6 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "bench/driver/options.h"
-
 namespace avq::bench {
 namespace {
 
@@ -65,8 +63,8 @@ void Connection::FinishCopy() {
   while (PGresult* result = PQgetResult(connection_.get())) Checked(result);
 }
 
-void Connection::CopyCsvIn(const std::string& table, FILE* csv, int64_t max_lines) {
-  Execute(Sql("COPY %s FROM STDIN (FORMAT csv)", {table}));
+void Connection::CopyCsvIn(const std::string& table, FILE* csv, int64_t max_lines, char delimiter) {
+  Execute(Sql("COPY %s FROM STDIN (FORMAT csv, DELIMITER %L)", {table, std::string(1, delimiter)}));
   std::vector<char> chunk(kCopyChunkBytes);
   while (max_lines > 0 && feof(csv) == 0) {
     size_t bytes = fread(chunk.data(), 1, chunk.size(), csv);
@@ -78,10 +76,11 @@ void Connection::CopyCsvIn(const std::string& table, FILE* csv, int64_t max_line
   FinishCopy();
 }
 
-void Connection::CopyCsvIn(const std::string& table, const std::filesystem::path& csv) {
+void Connection::CopyCsvIn(const std::string& table, const std::filesystem::path& csv,
+                           int64_t max_lines, char delimiter) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(fopen(csv.c_str(), "r"), fclose);
   if (!file) throw std::runtime_error("cannot open " + csv.string());
-  CopyCsvIn(table, file.get(), kAllRows);
+  CopyCsvIn(table, file.get(), max_lines, delimiter);
 }
 
 void Connection::CopyCsvOut(const std::string& query, const std::filesystem::path& csv) {

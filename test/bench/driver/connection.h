@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/driver/options.h"
 #include "bench/driver/text.h"
 
 namespace avq::bench {
@@ -29,8 +30,9 @@ class Connection {
   double Number(const std::string& sql) { return std::stod(Value(sql)); }
 
   // `table` and `query` are SQL text. The CSV has no header.
-  void CopyCsvIn(const std::string& table, FILE* csv, int64_t max_lines);
-  void CopyCsvIn(const std::string& table, const std::filesystem::path& csv);
+  void CopyCsvIn(const std::string& table, FILE* csv, int64_t max_lines, char delimiter = ',');
+  void CopyCsvIn(const std::string& table, const std::filesystem::path& csv,
+                 int64_t max_lines = kAllRows, char delimiter = ',');
   void CopyCsvOut(const std::string& query, const std::filesystem::path& csv);
 
   int BackendPid() const { return PQbackendPID(connection_.get()); }

@@ -1,6 +1,5 @@
 #include "bench/driver/dataset.h"
 
-#include <algorithm>
 #include <iostream>
 
 #include "bench/driver/checks.h"
@@ -22,17 +21,6 @@ std::optional<std::filesystem::path> FindDataFile(const Workload& workload,
     if (std::filesystem::exists(path)) return path;
   }
   return std::nullopt;
-}
-
-std::string LimitGeneratedRows(std::string sql, int64_t max_rows) {
-  const std::string call = "generate_series(1, ";
-  for (size_t at = sql.find(call); at != std::string::npos; at = sql.find(call, at)) {
-    at += call.size();
-    size_t digits = 0;
-    const int64_t rows = std::stoll(sql.substr(at), &digits);
-    sql.replace(at, digits, std::to_string(std::min(rows, max_rows)));
-  }
-  return sql;
 }
 
 }  // namespace
@@ -82,7 +70,7 @@ std::optional<Dataset> PrepareDataset(const Workload& workload, const Options& o
 
   ResetSchema(kSourceSchema);
   Connection connection = ConnectToSchema(kSourceSchema);
-  connection.Execute(LimitGeneratedRows(workload.setup, options.max_rows));
+  connection.Execute(workload.SetupWithAtMost(options.max_rows));
   if (workload.NeedsDataFile()) {
     // With --force, xz passes an uncompressed file through.
     ReadFromProgram({"xz", "--decompress", "--stdout", "--force", "--", *file}, [&](FILE* csv) {

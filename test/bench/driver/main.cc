@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "bench/driver/sections.h"
+#include "bench/driver/suite.h"
 
 namespace avq::bench {
 namespace {
@@ -17,7 +18,8 @@ const DatasetSections kDatasetSections = {{"vacuum", RunVacuum},
                                           {"indexes", RunIndexes},
                                           {"estimates", RunEstimates}};
 const std::vector<std::pair<const char*, void (*)(const Bench&)>> kOtherSections = {
-    {"memory", RunMemory}, {"pgbench", RunPgbench}, {"plans", RunPlans}};
+    {"memory", RunMemory}, {"pgbench", RunPgbench},         {"plans", RunPlans},
+    {"fetch", RunFetch},   {"connections", RunConnections}, {"heap_plans", RunHeapPlans}};
 
 void ValidateChoices(const Options& options, const std::vector<Workload>& workloads) {
   Strings workload_names;
@@ -27,6 +29,10 @@ void ValidateChoices(const Options& options, const std::vector<Workload>& worklo
     for (const NamedQuery& query : workload.queries) {
       if (!Contains(query_names, query.name)) query_names.push_back(query.name);
     }
+  }
+  if (!options.suite_folder.empty()) {
+    const Suite suite(options.suite_folder);
+    for (const NamedQuery& query : suite.Queries()) query_names.push_back(query.name);
   }
   options.workloads.Validate("workload", workload_names);
   options.queries.Validate("query", query_names);

@@ -22,23 +22,6 @@ double PrivateBytes(int pid) {
   return kibibytes * 1024;
 }
 
-LoadCost MeasureOneLoad(Connection& connection, const std::function<void(Connection&)>& load) {
-  const int pid = connection.BackendPid();
-  LoadCost cost{0, PrivateBytes(pid)};
-  if (cost.peak_private_bytes == 0)
-    throw std::runtime_error("cannot read the backend's memory in /proc");
-  std::jthread sampler([&](const std::stop_token& stop) {
-    while (!stop.stop_requested()) {
-      std::this_thread::sleep_for(kSamplingInterval);
-      cost.peak_private_bytes = std::max(cost.peak_private_bytes, PrivateBytes(pid));
-    }
-  });
-  cost.seconds = SecondsFor([&] { load(connection); });
-  sampler.request_stop();
-  sampler.join();
-  return cost;
-}
-
 }  // namespace
 
 double SecondsFor(const std::function<void()>& work) {
@@ -55,6 +38,24 @@ TimedAnswer TimeQuery(Connection& connection, const std::string& sql, int64_t re
   return answer;
 }
 
+LoadCost MeasureWork(Connection& connection, const std::function<void(Connection&)>& work) {
+  const int pid = connection.BackendPid();
+  LoadCost cost{0, PrivateBytes(pid)};
+  if (cost.peak_private_bytes == 0)
+    throw std::runtime_error("cannot read the backend's memory in /proc");
+  std::jthread sampler([&](const std::stop_token& stop) {
+    while (!stop.stop_requested()) {
+      std::this_thread::sleep_for(kSamplingInterval);
+      cost.peak_private_bytes = std::max(cost.peak_private_bytes, PrivateBytes(pid));
+    }
+  });
+  cost.seconds = SecondsFor([&] { work(connection); });
+  sampler.request_stop();
+  sampler.join();
+  cost.peak_private_bytes = std::max(cost.peak_private_bytes, PrivateBytes(pid));
+  return cost;
+}
+
 LoadCost MeasureLoad(const Engine& engine, int64_t repeats, const std::string& prepare,
                      const std::function<void(Connection&)>& load) {
   LoadCost result{INFINITY, 0};
@@ -62,7 +63,7 @@ LoadCost MeasureLoad(const Engine& engine, int64_t repeats, const std::string& p
     ConnectToSchema(engine.Schema()).Execute(prepare);
     Connection().Execute("CHECKPOINT");
     Connection connection = ConnectToSchema(engine.Schema());
-    const LoadCost cost = MeasureOneLoad(connection, load);
+    const LoadCost cost = MeasureWork(connection, load);
     result.seconds = std::min(result.seconds, cost.seconds);
     result.peak_private_bytes = std::max(result.peak_private_bytes, cost.peak_private_bytes);
   }

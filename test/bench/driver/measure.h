@@ -25,6 +25,8 @@ struct LoadCost {
   double peak_private_bytes;
 };
 
+LoadCost MeasureWork(Connection& connection, const std::function<void(Connection&)>& work);
+
 // Runs `prepare`, which is SQL and is not measured, and then `load` in a new backend, `repeats`
 // times. Returns the best time and the highest memory.
 LoadCost MeasureLoad(const Engine& engine, int64_t repeats, const std::string& prepare,

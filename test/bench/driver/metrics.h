@@ -34,6 +34,17 @@ inline constexpr Metric kPgbenchRate{"pgbench_rate", "pgbench with one client", 
                                      Ratio::kEngineOverHeap};
 inline constexpr Metric kPlanChoice{"plan_choice", "Time of the chosen plan over that of the best",
                                     "times", 1, Ratio::kNone};
+inline constexpr Metric kFetchTime{"fetch_time", "Time to fetch one row by an index", "us", 1e-6,
+                                   Ratio::kEngineOverHeap};
+inline constexpr Metric kFetchGrowth{"fetch_growth", "Time of a fetch over that in the easier case",
+                                     "times", 1, Ratio::kNone};
+inline constexpr Metric kStatementTime{"statement_time", "Time of a statement that picks out rows",
+                                       "ms", 1e-3, Ratio::kEngineOverHeap};
+inline constexpr Metric kHeapPlanTime{"heap_plan_time", "Query time under the heap's plan", "ms",
+                                      1e-3, Ratio::kEngineOverHeap};
+inline constexpr Metric kConnectionMemory{"connection_memory",
+                                          "Peak private memory of a connection that fetches rows",
+                                          "MB", 1e6, Ratio::kNone};
 inline constexpr Metric kIndexSize{"index_size", "Size of a B-tree (heap) and an avq_btree (avq)",
                                    "MB", 1e6, Ratio::kHeapOverEngine};
 inline constexpr Metric kIndexTime{"index_time", "Time with a B-tree (heap) and an avq_btree (avq)",
@@ -59,13 +70,15 @@ inline constexpr Metric kTenfoldTime{"tenfold_time", "Time at ten times the rows
 inline constexpr Metric kTenfoldMemory{"tenfold_memory", "Backend's peak private memory", "MB", 1e6,
                                        Ratio::kNone};
 
-inline constexpr std::array kMetrics = {
-    &kSize,          &kLoadTime,      &kLoadMemory,   &kScanTime,
-    &kQueryTime,     &kQueryMean,     &kVacuumSize,   &kVacuumTime,
-    &kPgbenchRate,   &kPlanChoice,    &kIndexSize,    &kIndexTime,
-    &kIndexGrowth,   &kEstimateWorst, &kEstimateMean, &kEstimateCovered,
-    &kEstimateWidth, &kEstimateCost,  &kColumnBits,   &kColumnEntropy,
-    &kTenfoldTime,   &kTenfoldMemory};
+inline constexpr std::array kMetrics = {&kSize,          &kLoadTime,     &kLoadMemory,
+                                        &kScanTime,      &kQueryTime,    &kQueryMean,
+                                        &kVacuumSize,    &kVacuumTime,   &kPgbenchRate,
+                                        &kPlanChoice,    &kFetchTime,    &kFetchGrowth,
+                                        &kStatementTime, &kHeapPlanTime, &kConnectionMemory,
+                                        &kIndexSize,     &kIndexTime,    &kIndexGrowth,
+                                        &kEstimateWorst, &kEstimateMean, &kEstimateCovered,
+                                        &kEstimateWidth, &kEstimateCost, &kColumnBits,
+                                        &kColumnEntropy, &kTenfoldTime,  &kTenfoldMemory};
 
 }  // namespace avq::bench
 

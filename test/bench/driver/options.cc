@@ -11,6 +11,7 @@ namespace {
 const std::map<std::string, std::filesystem::path Options::*> kPaths = {
     {"DATA", &Options::data_folder},
     {"DUCKDB", &Options::duckdb_folder},
+    {"SUITE", &Options::suite_folder},
     {"OUTPUT", &Options::output}};
 
 const std::map<std::string, Selection Options::*> kSelections = {{"WORKLOADS", &Options::workloads},

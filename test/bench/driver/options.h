@@ -25,6 +25,7 @@ inline constexpr int64_t kAllRows = std::numeric_limits<int64_t>::max();
 struct Options {
   std::filesystem::path data_folder;
   std::filesystem::path duckdb_folder;
+  std::filesystem::path suite_folder;
   std::filesystem::path output = "build/bench/results.tsv";
   Selection workloads;
   Selection sections;

@@ -3,7 +3,7 @@
 
 #include "bench/driver/checks.h"
 #include "bench/driver/process.h"
-#include "bench/driver/sections.h"
+#include "bench/driver/twins.h"
 
 namespace avq::bench {
 namespace {
@@ -60,6 +60,7 @@ void RunRound(const Bench& bench, const Engine& engine) {
 
   const Strings select_only = {"--select-only", "--protocol=prepared"};
   const int64_t warm_up_seconds = std::max<int64_t>(1, seconds / 4);
+  Prewarm(connection, "pgbench_accounts", "aid");
   Rate(engine, warm_up_seconds, select_only);
   start_on_packed_rows();
   RecordIfBest(bench, "-S -M prepared", engine, Rate(engine, seconds, select_only));

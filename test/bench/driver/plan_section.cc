@@ -1,10 +1,9 @@
 // Times the planner's choice against each plan that it could be forced into.
 
 #include <algorithm>
-#include <limits>
 
 #include "bench/driver/checks.h"
-#include "bench/driver/measure.h"
+#include "bench/driver/plans.h"
 #include "bench/driver/sections.h"
 
 namespace avq::bench {
@@ -13,19 +12,9 @@ namespace {
 constexpr int64_t kRows = 3'000'000;
 // Prime, so multiplying by it modulo the row count shuffles the keys.
 constexpr int64_t kShuffler = 1'234'577;
-const Strings kScanSettings = {"enable_seqscan", "enable_indexscan", "enable_bitmapscan"};
 
 // 1, 3, 10, 30, 100 and so on.
 int64_t NextStep(int64_t rows) { return rows % 3 == 0 ? rows / 3 * 10 : rows * 3; }
-
-TimedAnswer TimeWithOnly(Connection& connection, const std::string& allowed, const std::string& sql,
-                         int64_t repeats) {
-  for (const std::string& setting : kScanSettings) {
-    const bool on = allowed.empty() || setting == allowed;
-    connection.Execute(Sql("SET %I = %s", {setting, on ? "on" : "off"}));
-  }
-  return TimeQuery(connection, sql, repeats);
-}
 
 void MeasureChoices(const Bench& bench, const Engine& engine, const std::string& order) {
   const int64_t rows = std::min(kRows, bench.options.max_rows);
@@ -48,15 +37,8 @@ void MeasureChoices(const Bench& bench, const Engine& engine, const std::string&
             {std::to_string(first), std::to_string(first + wanted - 1)});
     // The shortest runs need more tries to rise above the noise.
     const int64_t repeats = bench.options.repeats * (wanted < 100'000 ? 5 : 1);
-    const TimedAnswer chosen = TimeWithOnly(connection, "", sql, repeats);
-    double best = std::numeric_limits<double>::infinity();
-    for (const std::string& setting : kScanSettings) {
-      const TimedAnswer forced = TimeWithOnly(connection, setting, sql, repeats);
-      CheckAnswer(sql, chosen.rows, forced.rows, Match::kExact);
-      best = std::min(best, forced.seconds);
-    }
     bench.report.Record(kPlanChoice, order + ", " + std::to_string(wanted) + " rows", engine,
-                        chosen.seconds / best);
+                        TimeChoice(connection, sql, repeats).Ratio());
   }
 }
 

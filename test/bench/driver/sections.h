@@ -46,6 +46,10 @@ void RunTenfold(const Bench& bench, const Dataset& dataset);
 void RunMemory(const Bench& bench);
 void RunPgbench(const Bench& bench);
 void RunPlans(const Bench& bench);
+void RunFetch(const Bench& bench);
+void RunIndexChoices(const Bench& bench);  // The last part of RunFetch.
+void RunConnections(const Bench& bench);
+void RunHeapPlans(const Bench& bench);
 
 }  // namespace avq::bench
 

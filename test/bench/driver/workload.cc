@@ -1,5 +1,7 @@
 #include "bench/driver/workload.h"
 
+#include <algorithm>
+#include <cctype>
 #include <fstream>
 #include <set>
 
@@ -8,6 +10,21 @@ namespace {
 
 bool NamesQuery(const std::string& line) {
   return line.starts_with("-- ") && line.find(' ', 3) == std::string::npos;
+}
+
+}  // namespace
+
+std::string Workload::SetupWithAtMost(int64_t max_rows) const {
+  std::string sql = setup;
+  const std::string call = "generate_series(1, ";
+  for (size_t at = sql.find(call); at != std::string::npos; at = sql.find(call, at)) {
+    at += call.size();
+    if (std::isdigit(static_cast<unsigned char>(sql[at])) == 0) continue;
+    size_t digits = 0;
+    const int64_t rows = std::stoll(sql.substr(at), &digits);
+    sql.replace(at, digits, std::to_string(std::min(rows, max_rows)));
+  }
+  return sql;
 }
 
 Workload ReadWorkload(const std::filesystem::path& path) {
@@ -25,8 +42,6 @@ Workload ReadWorkload(const std::filesystem::path& path) {
   }
   return workload;
 }
-
-}  // namespace
 
 std::vector<Strings> IndexKeysOf(const std::string& workload) {
   if (workload == "flights") return {{"departed"}, {"origin", "destination"}};

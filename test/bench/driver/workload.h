@@ -1,6 +1,7 @@
 #ifndef AVQ_BENCH_DRIVER_WORKLOAD_H_
 #define AVQ_BENCH_DRIVER_WORKLOAD_H_
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -24,7 +25,11 @@ struct Workload {
 
   // Such a workload takes its rows from NAME.csv, and its comments say where to get that.
   bool NeedsDataFile() const { return comments.find("-- Rows:") != std::string::npos; }
+  // The setup, with no generate_series(1, N) giving more rows than that.
+  std::string SetupWithAtMost(int64_t max_rows) const;
 };
+
+Workload ReadWorkload(const std::filesystem::path& path);
 
 // The columns of each index that is measured on the workload's table.
 std::vector<Strings> IndexKeysOf(const std::string& workload);
