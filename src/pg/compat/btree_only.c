@@ -7,7 +7,7 @@
 #include "pg/names.h"
 
 typedef struct Refusal {
-  const char* servers_message; /* internal, so never translated */
+  const char* servers_message; /* how it starts; internal, so never translated */
   const char* message;
   const char* hint;
 } Refusal;
@@ -19,11 +19,20 @@ static const Refusal refusals[] = {
     {"only b-tree indexes are supported for foreign keys",
      "a foreign key needs the unique index on its referenced columns to be a B-tree",
      "Replace the unique avq_btree index on those columns with a B-tree."},
+#if PG_VERSION_NUM >= 170000 && PG_VERSION_NUM < 180000
+    /* 0 is the strategy that this version gives the equality of a method that it does not know. */
+    {"missing operator 0(",
+     "on PostgreSQL 17, a subscriber needs the index that is its replica identity to be a B-tree",
+     "Create a unique B-tree on the columns of the avq_btree index, and name it in ALTER TABLE ... "
+     "REPLICA IDENTITY USING INDEX. Replication then goes on."},
+#endif
 };
 
 static void reword_refusal(const ErrorData* error) {
   for (size_t i = 0; i < lengthof(refusals); i++) {
-    if (strcmp(error->message, refusals[i].servers_message) != 0) continue;
+    const char* start = refusals[i].servers_message;
+
+    if (strncmp(error->message, start, strlen(start)) != 0) continue;
     errcode(ERRCODE_FEATURE_NOT_SUPPORTED);
     errmsg("%s", refusals[i].message);
     errhint("%s", refusals[i].hint);
