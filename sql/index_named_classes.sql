@@ -34,12 +34,16 @@ CREATE INDEX odd ON u USING avq_btree (email "Odd, ""name""");
 SELECT pg_get_indexdef('odd'::regclass), (SELECT count(*) FROM avq_check('odd'));
 ROLLBACK;
 
+-- A class that is no type's default can only have been named, so it needs no record.
+CREATE INDEX by_pattern ON u USING avq_btree (email text_pattern_ops);
+
 -- Where the type has its class, the dumped definition would get another order.
 SELECT avq_add_operator_class('citext');
 :dumped;
 \echo :SQLSTATE
 SELECT replace(:'dumped', '(email)', '(email text_ops)') \gexec
 INSERT INTO u VALUES ('Ann'), ('ann');
+REINDEX INDEX by_pattern;
 
 -- As in a B-tree, the column has its new type's order.
 ALTER TABLE t ALTER email TYPE citext;

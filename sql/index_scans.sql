@@ -59,7 +59,9 @@ DECLARE
   backward boolean := random() < 0.5;
   rows text := concat_ws(' AND ', 't WHERE ' || shape.predicate,
     (SELECT string_agg(any_key_condition(key_of(item)), ' AND ') FROM unnest(shape.keys || shape.keys) item
-     WHERE random() < 0.4 AND item IS NOT NULL));
+     WHERE random() < 0.4 AND item IS NOT NULL),
+    (SELECT format('(%s) %s (%s)', string_agg(key_of(item), ', '), any_of('<', '<=', '>', '>='), string_agg(any_constant(key_of(item)), ', '))
+     FROM unnest(shape.keys || '{id}') item HAVING random() < 0.25));
 BEGIN
   ordered := random() < 0.6;
   SELECT CASE WHEN NOT ordered THEN format('SELECT %s FROM %s', any_of('id, link', string_agg(key_of(item), ', ')), rows)

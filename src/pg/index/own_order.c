@@ -67,6 +67,11 @@ static bool may_be_borrowed(Relation index, int column) {
     return false;
   if (key.operator_class == GetDefaultOpClass(key.type, index->rd_rel->relam)) return true;
 
+  /* The server picks no class that is not some type's default. */
+  if (key.operator_class !=
+      GetDefaultOpClass(get_opclass_input_type(key.operator_class), index->rd_rel->relam))
+    return false;
+
   /* Built-in classes have had their copies from the start. Others' OIDs tell which came first. */
   Oid own = GetDefaultOpClass(key.type, BTREE_AM_OID);
   return own >= FirstNormalObjectId && operator_class_copy_of(own) > RelationGetRelid(index);

@@ -128,6 +128,7 @@ static void add_key(ScanKeys* keys, const ScanKeyData* key, CrossType* cross_typ
   int16 options = keys->tree->rel->rd_indoption[column];
   KeyKind not_null = options & INDOPTION_NULLS_FIRST ? LOWER_BOUND : UPPER_BOUND;
 
+  Assert(!(key->sk_flags & SK_ROW_HEADER));
   if (key->sk_flags & SK_ISNULL) {
     keys->impossible |= !(key->sk_flags & (SK_SEARCHNULL | SK_SEARCHNOTNULL));
     add_condition(keys, column, key->sk_flags & SK_SEARCHNULL ? POINTS : not_null);

@@ -21,7 +21,7 @@ static set_join_pathlist_hook_type next_join_hook = NULL;
 static create_upper_paths_hook_type next_upper_hook = NULL;
 
 static void on_table_info(PlannerInfo* root, Oid table, bool is_parent, RelOptInfo* rel) {
-  index_reveal_booleans(rel);
+  index_describe_to_planner(rel);
   if (next_info_hook != NULL) next_info_hook(root, table, is_parent, rel);
 }
 

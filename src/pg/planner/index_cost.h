@@ -8,7 +8,7 @@
 void index_estimate_cost(PlannerInfo* root, IndexPath* path, double loop_count, Cost* startup,
                          Cost* total, Selectivity* selectivity, double* correlation, double* pages);
 
-/* Lets the planner match `WHERE flag` to the boolean columns of avq_btree indexes. */
-void index_reveal_booleans(RelOptInfo* rel);
+/* Lets the planner use the table's avq_btree indexes as it would use B-trees. */
+void index_describe_to_planner(RelOptInfo* rel);
 
 #endif
