@@ -55,6 +55,7 @@ typedef enum AvqValueHint {
   AVQ_HINT_TEXT,
   AVQ_HINT_PADDED_TEXT,
   AVQ_HINT_JSONB,
+  AVQ_HINT_UUID,
 } AvqValueHint;
 
 enum { AVQ_LENGTH_VARLENA = -1, AVQ_LENGTH_CSTRING = -2 };

@@ -48,6 +48,9 @@ static AvqValueHint hint_for(Form_pg_attribute attribute) {
       return AVQ_HINT_PADDED_TEXT;
     case JSONBOID:
       return AVQ_HINT_JSONB;
+    case UUIDOID:
+      return AVQ_HINT_UUID;
+    case BYTEAOID:
     case TEXTOID:
     case VARCHAROID:
       return AVQ_HINT_TEXT;
@@ -56,16 +59,18 @@ static AvqValueHint hint_for(Form_pg_attribute attribute) {
   }
 }
 
+AvqColumnType core_column_layout(TupleDesc desc, int column) {
+  Form_pg_attribute attribute = TupleDescAttr(desc, column);
+
+  return (AvqColumnType){.length = attribute->attlen,
+                         .alignment = alignment_of(attribute->attalign),
+                         .by_value = attribute->attbyval};
+}
+
 AvqColumnType* core_column_layouts(TupleDesc desc, int count) {
   AvqColumnType* columns = palloc(count * sizeof(AvqColumnType));
 
-  for (int i = 0; i < count; i++) {
-    Form_pg_attribute attribute = TupleDescAttr(desc, i);
-
-    columns[i] = (AvqColumnType){.length = attribute->attlen,
-                                 .alignment = alignment_of(attribute->attalign),
-                                 .by_value = attribute->attbyval};
-  }
+  for (int i = 0; i < count; i++) columns[i] = core_column_layout(desc, i);
   return columns;
 }
 

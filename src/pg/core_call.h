@@ -14,7 +14,8 @@ static inline void core_check(AvqStatus status) {
   if (unlikely(status != AVQ_OK)) core_raise(status);
 }
 
-/* How the first `count` attributes are stored, without hints. Touches no catalog. */
+/* How an attribute is stored, or the first `count` are, without hints. They touch no catalog. */
+AvqColumnType core_column_layout(TupleDesc desc, int column);
 AvqColumnType* core_column_layouts(TupleDesc desc, int count);
 /* The same, with hints for the encoder. */
 AvqColumnType* core_column_types(TupleDesc desc, int count);

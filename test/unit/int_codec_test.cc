@@ -5,6 +5,7 @@
 #include <random>
 
 #include "core/codec/packing.h"
+#include "test_pages.h"
 
 namespace avq {
 namespace {
@@ -29,6 +30,32 @@ std::vector<uint32_t> Sequence(std::mt19937& random, size_t length, uint32_t wid
   return values;
 }
 
+// Fetches single values and stretches, from pages that end at any place in the chunks.
+void ExpectFetches(const IntCodec& codec, const Segment& segment, Bytes bytes, Ints values,
+                   std::mt19937& random) {
+  test::TestPages pages(bytes,
+                        AVQ_PAGE_BYTES - 1 - random() % std::min<size_t>(bytes.size(), 8000));
+  PagedBytes paged;
+  paged.Attach(pages.pages());
+  const auto span_of = [&](Bytes part) {
+    return PagedSpan(paged, part.data() - bytes.data(), part.size());
+  };
+  for (int trial = 0; trial < 24; ++trial) {
+    const uint32_t vector = random() % VectorCount(values.size());
+    const Ints expected = VectorOf(values, vector);
+    const auto count = static_cast<uint32_t>(expected.size());
+    const auto begin =
+        static_cast<uint32_t>(trial < 4 ? trial / 2 * (count - 1) : random() % count);
+    const Extent wanted{
+        begin, begin + 1 + static_cast<uint32_t>(trial % 2 * (random() % (count - begin)))};
+    std::vector<uint32_t> fetched(wanted.size());
+    codec.fetch(span_of(segment.header()), span_of(segment.Chunk(vector)), count, wanted,
+                fetched.data());
+    ASSERT_TRUE(std::ranges::equal(fetched, expected.subspan(begin, wanted.size())))
+        << CodecName(static_cast<uint32_t>(codec.id)) << " from " << begin << " to " << wanted.end;
+  }
+}
+
 TEST_P(IntCodecTest, EveryCodecRestoresEveryWidthAndShape) {
   std::mt19937 random(1);
   for (const IntCodec* codec : IntCodecs()) {
@@ -48,6 +75,7 @@ TEST_P(IntCodecTest, EveryCodecRestoresEveryWidthAndShape) {
       ASSERT_EQ(sequence.DecodeAll(), values) << "trial " << trial;
       for (uint32_t i = 0; sequence.has_random_access() && i < length; i += 7)
         ASSERT_EQ(sequence.At(i), values[i]);
+      ASSERT_NO_FATAL_FAILURE(ExpectFetches(*codec, sequence.segment(), bytes, values, random));
     }
   }
 }

@@ -47,7 +47,7 @@ TEST(PaperExamples, GenderAndAgePairIntoTwoBits) {
   ASSERT_EQ(gender.kind, LaneKind::kLookup);
   ASSERT_EQ(gender.source, block.lanes()[block.column(1).low_lane].source);
   // One byte gives the width.
-  EXPECT_EQ(block.lanes()[gender.source].ints.segment().body().size(), 1 + 2 * kVectorSize / 8);
+  EXPECT_EQ(block.lanes()[gender.source].ints.segment().size(), 1 + 2 * kVectorSize / 8);
   EXPECT_TRUE(ReadRows(block) == table.rows);
 }
 

@@ -200,7 +200,7 @@ Coded::Coded(const Table& table, const EncodeOptions& options) {
                    static_cast<uint32_t>(pages.size()), table.may_reorder, 8168, 291},
                   options);
   directory_size = block.directory.size();
-  size = directory_size + block.bodies.size();
+  size = block.size();
   bytes.resize(size + AVQ_READ_SLACK);
   block.CopyTo(bytes.data());
 }
@@ -217,6 +217,19 @@ EncodeOptions RandomOptions(Random& random) {
   return options;
 }
 
+static Value ValueOf(const AvqColumnType& type, const Datum& datum) {
+  const auto* bytes =
+      reinterpret_cast<const uint8_t*>(type.by_value ? &datum : reinterpret_cast<Datum*>(datum));
+  const auto* text = reinterpret_cast<const char*>(bytes);
+  size_t size = type.length;
+  if (type.length == AVQ_LENGTH_VARLENA) size = VarlenaSize({bytes, size_t{1} << 30});
+  if (type.length == AVQ_LENGTH_CSTRING) size = std::strlen(text) + 1;
+  CheckIntact(type.by_value ? static_cast<Datum>(LoadSigned(bytes, size)) == datum
+                            : !NeedsAlignment(type, bytes[0]) || datum % type.alignment == 0,
+              "a datum is not sign-extended or not aligned");
+  return {text, size};
+}
+
 Row ReadRow(AvqCursor& cursor, const AvqBlock& block, uint32_t row) {
   std::array<Datum, kMaxColumns> datums;
   std::array<bool, kMaxColumns> nulls;
@@ -226,18 +239,34 @@ Row ReadRow(AvqCursor& cursor, const AvqBlock& block, uint32_t row) {
       cursor.Read(row, {half, block.column_count()}, datums.data(), nulls.data());
   Row result{std::vector<Value>(filled), cursor.Header(row).xmin};
   for (uint32_t i = 0; i < filled; ++i) {
-    if (nulls[i]) continue;
-    const AvqColumnType& type = block.column(i).type;
-    const auto* bytes = reinterpret_cast<const uint8_t*>(
-        type.by_value ? &datums[i] : reinterpret_cast<Datum*>(datums[i]));
-    const auto* text = reinterpret_cast<const char*>(bytes);
-    size_t size = type.length;
-    if (type.length == AVQ_LENGTH_VARLENA) size = VarlenaSize({bytes, size_t{1} << 30});
-    if (type.length == AVQ_LENGTH_CSTRING) size = std::strlen(text) + 1;
-    CheckIntact(type.by_value ? static_cast<Datum>(LoadSigned(bytes, size)) == datums[i]
-                              : !NeedsAlignment(type, bytes[0]) || datums[i] % type.alignment == 0,
-                "a datum is not sign-extended or not aligned");
-    result.values[i].assign(text, size);
+    if (!nulls[i]) result.values[i] = ValueOf(block.column(i).type, datums[i]);
+  }
+  return result;
+}
+
+std::vector<Row> FetchRows(const AvqPages& pages, std::span<const AvqColumnType> columns,
+                           Extent rows) {
+  static AvqFetcher fetcher;
+  const auto count = static_cast<uint32_t>(columns.size());
+  std::vector<AvqWantedColumn> wanted(count);
+  for (uint32_t i = 0; i < count; ++i) wanted[i] = {i, columns[i]};
+  std::vector<AvqRowHeader> headers(rows.size());
+  std::vector<Datum> datums(size_t{rows.size()} * count + 1);
+  const auto nulls = std::make_unique<bool[]>(datums.size());
+  const AvqFetchRequest request{rows.begin, rows.size(),    wanted.data(), count,
+                                true,       headers.data(), datums.data(), nulls.get()};
+  const uint8_t* bytes = nullptr;
+  size_t size = 0;
+  const AvqStatus status = avq_fetch_rows(&fetcher, &pages, &request, &bytes, &size);
+  if (status != AVQ_OK) Fail(status, avq_error_message());
+
+  std::vector<Row> result;
+  for (size_t row = 0; row < rows.size(); ++row) {
+    result.push_back({std::vector<Value>(headers[row].attribute_count), headers[row].xmin});
+    for (size_t i = 0; i < std::min<size_t>(count, headers[row].attribute_count); ++i) {
+      const Datum datum = datums[row * count + i] + (columns[i].by_value ? 0 : AddressDatum(bytes));
+      if (!nulls[row * count + i]) result.back().values[i] = ValueOf(columns[i], datum);
+    }
   }
   return result;
 }

@@ -65,6 +65,10 @@ struct Coded {
 Row ReadRow(AvqCursor& cursor, const AvqBlock& block, uint32_t row);
 std::vector<Row> ReadRows(AvqBlock& block);
 
+// Reads rows of one vector through the C interface for fetches. Throws Error if that fails.
+std::vector<Row> FetchRows(const AvqPages& pages, std::span<const AvqColumnType> columns,
+                           Extent rows);
+
 }  // namespace avq::test
 
 #endif

@@ -21,7 +21,7 @@ AvqStatus avq_encode_block(const AvqEncodeRequest* request, AvqEncoded* encoded)
   *encoded = {};
   return Guarded([&] {
     const avq::EncodedBlock block = avq::EncodeBlock(*request, {});
-    const size_t size = block.directory.size() + block.bodies.size();
+    const size_t size = block.size();
     auto* bytes = static_cast<uint8_t*>(std::malloc(size + AVQ_READ_SLACK));
     if (bytes == nullptr) throw std::bad_alloc();
     block.CopyTo(bytes);
@@ -53,12 +53,7 @@ bool avq_block_matches(const AvqBlock* block, const AvqColumnType* columns,
                        uint32_t column_count) noexcept {
   if (column_count < block->column_count()) return false;
   for (uint32_t i = 0; i < block->column_count(); ++i) {
-    const AvqColumnType& stored = block->column(i).type;
-    if (block->column(i).null_count == block->row_count()) continue;
-    if (stored.length != columns[i].length || stored.alignment != columns[i].alignment ||
-        stored.by_value != columns[i].by_value) {
-      return false;
-    }
+    if (!block->column(i).Matches(columns[i], block->row_count())) return false;
   }
   return true;
 }

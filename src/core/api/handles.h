@@ -3,6 +3,7 @@
 #define AVQ_CORE_API_HANDLES_H
 
 #include "core/block/row_cursor.h"
+#include "core/block/row_fetcher.h"
 
 struct AvqBlock : avq::Block {
   using Block::Block;
@@ -13,5 +14,7 @@ struct AvqBlock : avq::Block {
 };
 
 struct AvqCursor : avq::RowCursor {};
+
+struct AvqFetcher : avq::RowFetcher {};
 
 #endif

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "core/base/assert.h"
@@ -38,6 +39,14 @@ inline void CopyWithSlack(uint8_t* to, const uint8_t* from, size_t size) {
 }
 
 inline uint32_t BitWidth(uint64_t value) { return static_cast<uint32_t>(std::bit_width(value)); }
+// Without an instruction set that has it, std::popcount is a call into a library.
+inline uint32_t CountOnes(uint64_t word) {
+  word -= word >> 1 & 0x5555555555555555;
+  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+  return static_cast<uint32_t>(((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >>
+                               56);
+}
+
 inline size_t VarintSize(uint64_t value) { return (BitWidth(value | 1) + 6) / 7; }
 
 // The alignment must be a power of two.
@@ -61,6 +70,13 @@ class ByteWriter {
 
   void Append(Bytes more) { std::copy(more.begin(), more.end(), Extend(more.size())); }
 
+  // Adds a record's bytes as they are in memory.
+  template <typename Record>
+  void Put(const Record& record) {
+    static_assert(std::has_unique_object_representations_v<Record>, "padding would be stored");
+    Store(Extend(sizeof(Record)), record);
+  }
+
   // Adds zero bytes. The pointer to them is valid until the next write.
   uint8_t* Extend(size_t count) {
     bytes_.resize(bytes_.size() + count);
@@ -78,6 +94,17 @@ class ByteWriter {
  private:
   RowArray<uint8_t> bytes_;
 };
+
+// For an offset and a size that were stored.
+inline Bytes PartOf(Bytes bytes, size_t offset, size_t size) {
+  CheckIntact(offset <= bytes.size() && size <= bytes.size() - offset, "coded data ends too early");
+  return bytes.subspan(offset, size);
+}
+
+template <typename Record>
+Record RecordAt(Bytes bytes, size_t offset) {
+  return Load<Record>(PartOf(bytes, offset, sizeof(Record)).data());
+}
 
 // Consumes stored bytes, and reports corruption instead of passing their end.
 class ByteReader {

@@ -6,49 +6,104 @@
 namespace avq {
 
 Block::Block(Bytes bytes, size_t directory_size) : bytes_(bytes) {
-  CheckIntact(directory_size <= bytes.size() && bytes.size() <= UINT32_MAX,
+  CheckIntact(directory_size > 0 && directory_size <= bytes.size() && bytes.size() <= UINT32_MAX,
               "a block has an impossible size");
-  ByteReader directory(bytes.first(directory_size));
-  ByteReader bodies(bytes.subspan(directory_size));
-  const uint32_t version = directory.Byte();
-  if (version > kFormatVersion) Fail(AVQ_NEWER_FORMAT, "the block has a newer format version");
-  CheckIntact(version == kFormatVersion, "a block has no format version");
-  row_count_ = directory.Varint(AVQ_MAX_BLOCK_ROWS);
-  CheckIntact(row_count_ > 0, "a block has no rows");
-  columns_.resize(directory.Varint(kMaxColumns) + kHeaderColumns);
-  pages_ = PageList(directory, row_count_);
-  ReadLanes(directory, bodies);
-  for (Column& column : columns_) ReadColumn(directory, bodies, column);
-  CheckIntact(directory.rest().empty() && bodies.rest().empty(), "a block has bytes left over");
+  if (bytes[0] > kFormatVersion) Fail(AVQ_NEWER_FORMAT, "the block has a newer format version");
+  if (bytes[0] == 1) {
+    ReadFormat1(directory_size);
+  } else {
+    ReadFormat2(bytes.first(directory_size));
+  }
+  for (const Column& column : columns_) CheckLanes(column);
   for (const uint32_t index : {xmin_column(), attribute_count_column()}) {
     const Column& header = columns_[index];
     CheckIntact(header.type.by_value && header.null_count == 0, "the row headers are malformed");
   }
 }
 
-void Block::ReadLanes(ByteReader& directory, ByteReader& bodies) {
-  // A column has up to three lanes, and each may bring a difference and a lookup's source.
-  constexpr uint32_t kMaxLanesPerColumn = 10;
-  lanes_.resize(directory.Varint(kMaxLanesPerColumn * static_cast<uint32_t>(columns_.size())));
-  for (Lane& lane : lanes_) static_cast<LaneInfo&>(lane) = LaneInfo::Read(directory);
-  for (Lane& lane : lanes_) {
-    const auto check_source = [&](uint32_t source) {
-      CheckIntact(source < lanes_.size() && lanes_[source].kind < lane.kind &&
-                      lanes_[source].kind != LaneKind::kZero,
-                  "a lane has an impossible source");
-    };
-    if (lane.kind > LaneKind::kStored) check_source(lane.source);
-    if (lane.kind == LaneKind::kDifference) check_source(lane.reference);
-    if (lane.kind == LaneKind::kStored) lane.ints = IntSequence(directory, bodies, row_count_);
-    if (lane.kind == LaneKind::kLookup) {
-      CheckIntact(lanes_[lane.source].max < row_count_, "a table has more entries than rows");
-      lane.ints = IntSequence(directory, bodies, lanes_[lane.source].max + 1);
-    }
+void Block::ReadFormat2(Bytes directory) {
+  const auto head = RecordAt<BlockRecord>(directory, 0);
+  head.Check();
+  CheckIntact(head.bodies_offset <= directory.size() &&
+                  head.LaneOffset(head.lane_count) <= head.bodies_offset,
+              "a block has an impossible size");
+  const Bytes bodies = bytes_.subspan(head.bodies_offset);
+  const auto segment_at = [&](uint32_t offset, uint32_t vector_count) {
+    return Segment(RecordAt<SegmentRecord>(directory, offset), directory, bodies, vector_count);
+  };
+  row_count_ = head.row_count;
+  column_count_ = head.column_count;
+  pages_ = PageList(head, directory);
+
+  const auto lane_record = [&](uint32_t lane) {
+    return RecordAt<LaneRecord>(directory, head.LaneOffset(lane));
+  };
+  lanes_.resize(head.lane_count);
+  for (uint32_t i = 0; i < head.lane_count; ++i)
+    static_cast<LaneInfo&>(lanes_[i]) = lane_record(i).Info(head.lane_count);
+  for (uint32_t i = 0; i < head.lane_count; ++i) {
+    const uint32_t length = CheckedLength(lanes_[i]);
+    if (length == 0) continue;
+    lanes_[i].ints = IntSequence(segment_at(lane_record(i).number, VectorCount(length)), length);
   }
+
+  columns_.resize(head.stored_column_count());
+  for (uint32_t i = 0; i < columns_.size(); ++i) {
+    Column& column = columns_[i];
+    const auto record = RecordAt<ColumnRecord>(directory, head.ColumnOffset(i));
+    static_cast<ColumnInfo&>(column) = record.Info(row_count_);
+    if (column.has_strings())
+      column.strings =
+          StringSequence(segment_at(record.details, column.string_vector_count(row_count_)));
+    if (column.form != ColumnForm::kDocument) continue;
+    const auto document = RecordAt<DocumentRecord>(directory, record.details);
+    document.Describe(i, head, column);
+    column.outline = PartOf(directory, record.details + sizeof(document), document.outline_size);
+  }
+  ReadAllSummaries(head, directory, bodies);
 }
 
-void Block::ReadColumn(ByteReader& directory, ByteReader& bodies, Column& column) const {
-  static_cast<ColumnInfo&>(column) = ColumnInfo::Read(directory, row_count_);
+void Block::ReadAllSummaries(const BlockRecord& head, Bytes directory, Bytes bodies) {
+  ByteReader descriptors(
+      PartOf(directory, head.summaries_offset, head.bodies_offset - head.summaries_offset));
+  ByteReader summaries(
+      PartOf(bodies, head.summary_bodies_offset, head.bulk_offset - head.summary_bodies_offset));
+  for (Column& column : columns_) {
+    const uint32_t kinds = descriptors.Varint(kHasBounds | kHasNullCounts | kHasKeyFilter);
+    ReadSummaries(kinds, descriptors, summaries, column);
+    if ((kinds & kHasKeyFilter) != 0)
+      column.key_filter = KeyFilter(descriptors, bodies.subspan(head.bulk_offset));
+  }
+  CheckIntact(descriptors.rest().empty() && summaries.rest().empty(),
+              "a block has bytes left over");
+}
+
+void Block::ReadSummaries(uint32_t kinds, ByteReader& directory, ByteReader& bodies,
+                          Column& column) const {
+  const Bytes before = bodies.rest();
+  if ((kinds & kHasBounds) != 0) {
+    column.minima = IntSequence(directory, bodies, vector_count());
+    column.maxima = IntSequence(directory, bodies, vector_count());
+  }
+  if ((kinds & kHasNullCounts) != 0) {
+    column.null_counts = IntSequence(directory, bodies, vector_count());
+  }
+  column.summary_bytes = before.first(before.size() - bodies.rest().size());
+}
+
+uint32_t Block::CheckedLength(const Lane& lane) const {
+  const auto check_source = [&](uint32_t source) {
+    CheckIntact(source < lanes_.size(), "a lane has an impossible source");
+    lane.CheckSource(lanes_[source].kind);
+  };
+  if (lane.kind > LaneKind::kStored) check_source(lane.source);
+  if (lane.kind == LaneKind::kDifference) check_source(lane.reference);
+  if (lane.kind != LaneKind::kLookup) return lane.kind == LaneKind::kStored ? row_count_ : 0;
+  CheckIntact(lanes_[lane.source].max < row_count_, "a table has more entries than rows");
+  return lanes_[lane.source].max + 1;
+}
+
+void Block::CheckLanes(const Column& column) const {
   const auto check_lane = [&](uint32_t lane, uint64_t most) {
     CheckIntact(lane == kNoLane || (lane < lanes_.size() && lanes_[lane].max <= most),
                 "a column has an impossible lane");
@@ -56,20 +111,6 @@ void Block::ReadColumn(ByteReader& directory, ByteReader& bodies, Column& column
   check_lane(column.low_lane, column.max_code());
   check_lane(column.high_lane, column.max_code() >> 32);
   check_lane(column.scale_lane, column.range.scale);
-
-  const uint32_t summaries = directory.Varint(kHasBounds | kHasNullCounts);
-  if ((summaries & kHasBounds) != 0) {
-    column.minima = IntSequence(directory, bodies, vector_count());
-    column.maxima = IntSequence(directory, bodies, vector_count());
-  }
-  if ((summaries & kHasNullCounts) != 0) {
-    column.null_counts = IntSequence(directory, bodies, vector_count());
-  }
-  if (column.has_strings()) {
-    const bool plain = column.form == ColumnForm::kPlain;
-    column.strings =
-        StringSequence(directory, bodies, VectorCount(plain ? row_count_ : column.dictionary_size));
-  }
 }
 
 size_t Block::memory() const {

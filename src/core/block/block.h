@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "core/block/dictionary.h"
+#include "core/block/key_filter.h"
 #include "core/block/page_list.h"
 
 namespace avq {
@@ -31,6 +32,9 @@ class Block {
     IntSequence minima;
     IntSequence maxima;
     IntSequence null_counts;
+    Bytes summary_bytes;  // of those three
+    KeyFilter key_filter;
+    Bytes outline;  // of a document column; it lies in the directory
 
     std::unique_ptr<Dictionary> dictionary;
     std::vector<VectorSummary> summaries;
@@ -41,10 +45,12 @@ class Block {
   // As avq_block_open.
   Block(Bytes bytes, size_t directory_size);
 
+  uint32_t version() const { return bytes_[0]; }
   uint32_t row_count() const { return row_count_; }
   uint32_t vector_count() const { return VectorCount(row_count_); }
-  // The table's columns. The two header columns follow them.
-  uint32_t column_count() const { return static_cast<uint32_t>(columns_.size()) - kHeaderColumns; }
+  // The table's columns. The two header columns follow them, and then the parts of documents.
+  uint32_t column_count() const { return column_count_; }
+  uint32_t stored_column_count() const { return static_cast<uint32_t>(columns_.size()); }
   uint32_t xmin_column() const { return column_count(); }
   uint32_t attribute_count_column() const { return column_count() + 1; }
   const Column& column(uint32_t index) const { return columns_[index]; }
@@ -58,7 +64,8 @@ class Block {
   // The bytes that reading these columns of these rows needs, in order and without overlaps.
   std::vector<AvqSpan> Spans(Ints columns, Extent rows) const;
   // The bytes that Summaries() alone needs.
-  AvqSpan SummarySpan(uint32_t column) const;
+  AvqSpan SummarySpan(uint32_t column) const { return SpanOf(columns_[column].summary_bytes); }
+  AvqSpan SpanOf(Bytes part) const;
 
   // One for each vector.
   std::span<const VectorSummary> Summaries(uint32_t column);
@@ -89,13 +96,19 @@ class Block {
  private:
   friend class VectorReader;
 
-  void ReadLanes(ByteReader& directory, ByteReader& bodies);
-  void ReadColumn(ByteReader& directory, ByteReader& bodies, Column& column) const;
+  void ReadFormat1(size_t directory_size);
+  void ReadFormat2(Bytes directory);
+  void ReadAllSummaries(const BlockRecord& head, Bytes directory, Bytes bodies);
+  void ReadSummaries(uint32_t kinds, ByteReader& directory, ByteReader& bodies,
+                     Column& column) const;
+  // Checks the lane's sources, and returns the length of its segment, or 0 if it has none.
+  uint32_t CheckedLength(const Lane& lane) const;
+  void CheckLanes(const Column& column) const;
   Dictionary& DictionaryOf(uint32_t column);
-  AvqSpan SpanOf(Bytes part) const;
 
   Bytes bytes_;
   uint32_t row_count_ = 0;
+  uint32_t column_count_ = 0;
   PageList pages_;
   std::vector<Lane> lanes_;
   std::vector<Column> columns_;

@@ -31,29 +31,17 @@ AvqSpan Block::SpanOf(Bytes part) const {
   return {static_cast<uint32_t>(part.data() - bytes_.data()), static_cast<uint32_t>(part.size())};
 }
 
-AvqSpan Block::SummarySpan(uint32_t column) const {
-  const Column& info = columns_[column];
-  AvqSpan span{0, 0};
-  // The bodies lie next to each other.
-  for (const IntSequence* sequence : {&info.minima, &info.maxima, &info.null_counts}) {
-    const AvqSpan part = SpanOf(sequence->segment().body());
-    span = {span.size == 0 ? part.offset : span.offset, span.size + part.size};
-  }
-  return span;
-}
-
 std::vector<AvqSpan> Block::Spans(Ints columns, Extent rows) const {
   CheckArgument(rows.begin <= rows.end && rows.end <= row_count_, "the block has no such rows");
   std::vector<AvqSpan> spans;
   if (rows.size() == 0) return spans;
   spans.reserve(4 * columns.size());
   const auto add = [&](const Segment& segment, bool by_row) {
-    if (!by_row) {
-      if (!segment.body().empty()) spans.push_back(SpanOf(segment.body()));
-      return;
-    }
     if (!segment.header().empty()) spans.push_back(SpanOf(segment.header()));
-    spans.push_back(SpanOf(segment.Chunks(rows.begin / kVectorSize, (rows.end - 1) / kVectorSize)));
+    const Bytes chunks =
+        by_row ? segment.Chunks(rows.begin / kVectorSize, (rows.end - 1) / kVectorSize)
+               : segment.chunks();
+    if (!chunks.empty()) spans.push_back(SpanOf(chunks));
   };
   for (const uint32_t index : columns) {
     const Column& column = columns_[index];

@@ -41,7 +41,7 @@ uint16_t PhiPlace(const Block& block, const LaneInfo& digit) {
 void DescribeLane(const Block& block, const LaneUsers& users, uint32_t index, uint32_t column,
                   AvqColumnReport& report) {
   const Block::Lane& lane = block.lanes()[index];
-  report.bytes += lane.ints.segment().body().size() / users[index].size();
+  report.bytes += lane.ints.segment().size() / users[index].size();
   switch (lane.kind) {
     case LaneKind::kZero:
       break;
@@ -84,7 +84,8 @@ std::vector<AvqColumnReport> DescribeColumns(const Block& block) {
   std::vector<AvqColumnReport> reports(block.column_count());
   for (uint32_t column = 0; column < reports.size(); ++column) {
     const Block::Column& info = block.column(column);
-    reports[column].bytes = info.strings.segment().body().size() + block.SummarySpan(column).size;
+    reports[column].bytes =
+        info.strings.segment().size() + block.SummarySpan(column).size + info.key_filter.size();
     reports[column].codecs = ValueCodecs(info);
   }
   for (uint32_t lane = 0; lane < users.size(); ++lane) {

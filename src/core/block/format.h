@@ -7,7 +7,7 @@
 
 namespace avq {
 
-inline constexpr uint32_t kFormatVersion = 1;
+inline constexpr uint32_t kFormatVersion = 2;
 inline constexpr uint32_t kMaxColumns = 1664;
 // The bytes of all the values that one block may hold.
 inline constexpr uint32_t kMaxBlockBytes = 256U << 20;
@@ -15,6 +15,10 @@ inline constexpr uint32_t kMaxBlockBytes = 256U << 20;
 // Each row's xmin and attribute count are coded as two more columns, after the table's own.
 inline constexpr uint32_t kHeaderColumns = 2;
 
+// Hidden columns that follow those two, and hold the parts of documents.
+inline constexpr uint32_t kMaxParts = 4096;
+// A column has up to three lanes, and each may bring a difference and a lookup's source.
+inline constexpr uint32_t kMaxLanesPerColumn = 10;
 inline constexpr uint32_t kNoLane = UINT32_MAX;
 
 // A lane is a 32-bit integer for each row. A lane's sources are of earlier kinds than its own, and
@@ -35,8 +39,11 @@ struct LaneInfo {
   uint32_t weight = 1;
   uint32_t bias = 0;
 
-  void Write(ByteWriter& out) const;
-  static LaneInfo Read(ByteReader& in);
+  // Reports corruption unless a lane of that kind can be one that this derives from.
+  void CheckSource(LaneKind source_kind) const {
+    CheckIntact(source_kind < kind && source_kind != LaneKind::kZero,
+                "a lane has an impossible source");
+  }
 };
 
 enum class ColumnForm : uint8_t {
@@ -47,6 +54,8 @@ enum class ColumnForm : uint8_t {
   kDictionary = 1,
   // Values are stored one by one, and codes only tell them from NULLs.
   kPlain = 2,
+  // Values are put together from parts, as an outline says. Codes only tell them from NULLs.
+  kDocument = 3,
 };
 
 // Code 0 is NULL if the column has any. Attributes that a row lacks are coded as NULL too.
@@ -66,23 +75,36 @@ struct ColumnInfo {
   // For numerics of mixed display scales: how far each row's is below the range's scale.
   uint32_t scale_lane = kNoLane;
 
+  // Of a document column: the index of its first part among all columns, and their number.
+  uint32_t first_part = 0;
+  uint32_t part_count = 0;
+
+  bool codes_give_values() const { return form <= ColumnForm::kDictionary; }
   uint32_t first_code() const { return null_count > 0 ? 1 : 0; }
   uint64_t first_dictionary_code() const {
     return first_code() + (form == ColumnForm::kRange ? range.max_offset + 1 : 0);
   }
   uint64_t max_code() const {
-    return form == ColumnForm::kPlain ? first_code()
-                                      : first_dictionary_code() + dictionary_size - 1;
+    return codes_give_values() ? first_dictionary_code() + dictionary_size - 1 : first_code();
   }
   bool is_wide() const { return max_code() > UINT32_MAX; }
   bool has_strings() const { return form == ColumnForm::kPlain || dictionary_size > 0; }
+  uint32_t string_vector_count(uint32_t row_count) const {
+    return VectorCount(form == ColumnForm::kPlain ? row_count : dictionary_size);
+  }
   // The bounds of vectors are stored without this many low bits.
   uint32_t bounds_shift() const { return BitWidth(max_code() >> 32); }
   // kNoLane stands for those that it does not have.
   std::array<uint32_t, 3> lanes() const { return {low_lane, high_lane, scale_lane}; }
 
-  void Write(ByteWriter& out) const;
-  static ColumnInfo Read(ByteReader& in, uint32_t row_count);
+  // Reports corruption if no block of so many rows can have such a column. Lanes are not checked.
+  void Check(uint32_t row_count) const;
+  // Whether values can be given out as that type's. Any can if all are NULL.
+  bool Matches(const AvqColumnType& other, uint32_t row_count) const {
+    return null_count == row_count ||
+           (type.length == other.length && type.alignment == other.alignment &&
+            type.by_value == other.by_value);
+  }
 };
 
 // Leaves room for the codes of NULL and of outliers.
@@ -91,6 +113,8 @@ inline constexpr uint64_t kMaxRangeOffset = UINT64_MAX - 2 * uint64_t{AVQ_MAX_BL
 // Which summaries of its vectors a column has.
 inline constexpr uint32_t kHasBounds = 1;
 inline constexpr uint32_t kHasNullCounts = 2;
+// Only from format 2 on, and of the whole block.
+inline constexpr uint32_t kHasKeyFilter = 4;
 
 }  // namespace avq
 

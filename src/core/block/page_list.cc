@@ -45,14 +45,35 @@ PagePlan PagePlan::Deal(const AvqEncodeRequest& request, Ints order) {
   return plan;
 }
 
-void PagePlan::Write(const CodecPolicy& policy, ByteWriter& directory) const {
-  directory.Varint(row_ends.size());
-  OffsetTable::Write(row_ends, directory);
-  directory.Byte(gap_rows.empty() ? 0 : 1);
-  if (gap_rows.empty()) return;
-  OffsetTable::Write(gap_ends, directory);
-  EncodeInts(gap_rows, policy).WriteTo(directory, directory);
-  EncodeInts(gap_targets, policy).WriteTo(directory, directory);
+AvqPageLayout LayoutOf(Extent rows, Extent gaps) {
+  CheckIntact(rows.size() > 0 && uint64_t{rows.size()} + gaps.size() <= AVQ_MAX_PAGE_ITEMS,
+              "a page has an impossible number of items");
+  return {rows.begin, static_cast<uint16_t>(rows.size()),
+          static_cast<uint16_t>(rows.size() + gaps.size()), nullptr};
+}
+
+void ItemWriter::AddGap(uint32_t rows_before, uint32_t target) {
+  AVQ_ASSERT(rows_.size() + gaps_ < items_.size());
+  CheckIntact(rows_before >= rows_before_ && rows_before <= rows_.end && target <= items_.size(),
+              "an item lies off its page");
+  items_[(rows_before - rows_.begin) + gaps_++] = static_cast<uint16_t>(target);
+  rows_before_ = rows_before;
+}
+
+PageList::PageList(const BlockRecord& head, Bytes directory)
+    : page_count_(head.pages.page_count), rows_(head.pages.rows, directory, page_count_) {
+  CheckIntact(rows_.total() == head.row_count, "the pages do not hold the block's rows");
+  const uint32_t gap_count = head.pages.gaps.total;
+  if (gap_count == 0) return;
+  CheckIntact(gap_count / AVQ_MAX_PAGE_ITEMS < page_count_, "the pages have too many items");
+  const auto sequence_at = [&](uint32_t offset) {
+    return IntSequence(Segment(RecordAt<SegmentRecord>(directory, offset), directory,
+                               directory.subspan(head.bodies_offset), VectorCount(gap_count)),
+                       gap_count);
+  };
+  gaps_ = OffsetTable(head.pages.gaps, directory, page_count_);
+  gap_rows_ = sequence_at(head.pages.gap_rows);
+  gap_targets_ = sequence_at(head.pages.gap_targets);
 }
 
 PageList::PageList(ByteReader& directory, uint32_t row_count)
@@ -69,10 +90,7 @@ AvqPageLayout PageList::Page(uint32_t page) {
   CheckArgument(page < page_count_, "the block has no such page");
   const Extent rows = rows_[page];
   const Extent gaps = gaps_.total() > 0 ? gaps_[page] : Extent{0, 0};
-  CheckIntact(rows.size() > 0 && rows.size() + gaps.size() <= AVQ_MAX_PAGE_ITEMS,
-              "a page has an impossible number of items");
-  AvqPageLayout layout{rows.begin, static_cast<uint16_t>(rows.size()),
-                       static_cast<uint16_t>(rows.size() + gaps.size()), nullptr};
+  AvqPageLayout layout = LayoutOf(rows, gaps);
   if (gaps.size() == 0) return layout;
   auto found = items_.find(page);
   if (found == items_.end()) {
@@ -89,8 +107,8 @@ std::vector<uint16_t> PageList::DecodeItems(Extent rows, Extent gaps) {
     decoded_targets_.resize(kVectorSize);
     memory_ += 2 * sizeof(IntVector);
   }
-  std::vector<uint16_t> items(rows.size() + gaps.size(), AVQ_ITEM_ROW);
-  uint32_t rows_before = rows.begin;
+  std::vector<uint16_t> items(rows.size() + gaps.size());
+  ItemWriter writer(rows, items);
   for (uint32_t gap = gaps.begin; gap < gaps.end; ++gap) {
     if (decoded_vector_ != gap / kVectorSize) {
       decoded_vector_ = kNoVector;
@@ -98,12 +116,7 @@ std::vector<uint16_t> PageList::DecodeItems(Extent rows, Extent gaps) {
       gap_targets_.Decode(gap / kVectorSize, decoded_targets_.data());
       decoded_vector_ = gap / kVectorSize;
     }
-    const uint32_t row = decoded_rows_[gap % kVectorSize];
-    const uint32_t target = decoded_targets_[gap % kVectorSize];
-    CheckIntact(row >= rows_before && row <= rows.end && target <= items.size(),
-                "an item lies off its page");
-    items[(row - rows.begin) + (gap - gaps.begin)] = static_cast<uint16_t>(target);
-    rows_before = row;
+    writer.AddGap(decoded_rows_[gap % kVectorSize], decoded_targets_[gap % kVectorSize]);
   }
   return items;
 }

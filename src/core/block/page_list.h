@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "core/block/records.h"
 #include "core/codec/int_codec.h"
 
 namespace avq {
@@ -15,18 +16,38 @@ struct PagePlan {
   // Fills pages with the rows, taken in `order` unless that is empty.
   static PagePlan Deal(const AvqEncodeRequest& request, Ints order);
 
-  void Write(const CodecPolicy& policy, ByteWriter& directory) const;
-
   std::vector<uint32_t> row_ends;
   std::vector<uint32_t> gap_ends;
   std::vector<uint32_t> gap_rows;     // how many of the block's rows come before each gap
   std::vector<uint32_t> gap_targets;  // AVQ_ITEM_UNUSED, or the item that it leads to
 };
 
+// The layout of a page with these rows and gaps, but for its items.
+AvqPageLayout LayoutOf(Extent rows, Extent gaps);
+
+// Fills in a page's items, whose gaps it must be given in order.
+class ItemWriter {
+ public:
+  ItemWriter(Extent rows, std::span<uint16_t> items)
+      : rows_(rows), items_(items), rows_before_(rows.begin) {
+    std::ranges::fill(items, AVQ_ITEM_ROW);
+  }
+
+  void AddGap(uint32_t rows_before, uint32_t target);
+
+ private:
+  Extent rows_;
+  std::span<uint16_t> items_;
+  uint32_t rows_before_;
+  uint32_t gaps_ = 0;
+};
+
 class PageList {
  public:
   PageList() = default;
+  // For formats 1 and 2.
   PageList(ByteReader& directory, uint32_t row_count);
+  PageList(const BlockRecord& head, Bytes directory);
 
   uint32_t page_count() const { return page_count_; }
   AvqPageLayout Page(uint32_t page);

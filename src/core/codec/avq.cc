@@ -1,7 +1,10 @@
 #include "core/codec/avq.h"
 
+#include <numeric>
+#include <utility>
+
 #include "core/codec/int_codec.h"
-#include "core/codec/packing.h"
+#include "core/codec/packed_view.h"
 
 namespace avq {
 namespace {
@@ -99,6 +102,75 @@ void AddUnaryParts(Bytes unary, uint32_t low_width, MutableInts differences) {
   ActiveKernels().add_shifted(highs.data(), low_width, differences);
 }
 
+// Reads a few ordinals. Each is the representative, plus or less the differences in between.
+class OrdinalsView {
+ public:
+  OrdinalsView(ByteReader& in, uint32_t count)
+      : middle_(count / 2),
+        representative_(in.Varint()),
+        low_width_(in.Varint(kMaxLowWidth)),
+        lows_(in.Take(FieldBytes(count - 1, low_width_)).data()),
+        unary_(in.Take(in.Varint())),
+        exceptions_(in, count - 1) {}
+
+  void Read(Extent wanted, uint32_t* out) const {
+    const Extent between{std::min(wanted.begin, middle_), std::max(wanted.begin, middle_)};
+    const uint32_t from = AfterOnes(0, between.begin);
+    const uint32_t to = AfterOnes(from, between.size());
+    const uint32_t sum = SumOfFields(between) + ((to - from - between.size()) << low_width_);
+    out[0] = wanted.begin < middle_ ? representative_ - sum : representative_ + sum;
+
+    const Extent steps{wanted.begin, wanted.end - 1};
+    ReadFieldRange(lows_, low_width_, 0, steps, out + 1);
+    exceptions_.AddTo(steps, low_width_, out + 1);
+    uint32_t bit = wanted.begin < middle_ ? from : to;
+    for (uint32_t i = 1; i < wanted.size(); ++i) {
+      const uint32_t start = std::exchange(bit, AfterOnes(bit, 1));
+      out[i] += out[i - 1] + ((bit - start - 1) << low_width_);
+    }
+  }
+
+ private:
+  // The place in the unary bits after so many more 1 bits.
+  uint32_t AfterOnes(uint32_t bit, uint32_t ones) const {
+    constexpr uint32_t kBitsPerLoad = 56;
+    if (ones == 0) return bit;
+    for (;; bit += kBitsPerLoad) {
+      CheckIntact(bit / 8 < unary_.size(), "a vector has too few differences");
+      uint64_t word = Load<uint64_t>(unary_.data() + bit / 8) >> (bit % 8) << 8 >> 8;
+      const uint32_t found = CountOnes(word);
+      if (found >= ones) {
+        for (; ones > 1; --ones) word &= word - 1;
+        return bit + std::countr_zero(word) + 1;
+      }
+      ones -= found;
+    }
+  }
+
+  // Of these differences, all but their unary parts.
+  uint32_t SumOfFields(Extent differences) const {
+    uint32_t sum = 0;
+    if (low_width_ > 0) {
+      IntVector lows;
+      ReadFieldRange(lows_, low_width_, 0, differences, lows.data());
+      sum = std::accumulate(lows.data(), lows.data() + differences.size(), 0U);
+    }
+    exceptions_.ForEachIn(differences, [&](uint32_t, uint32_t high) { sum += high << low_width_; });
+    return sum;
+  }
+
+  uint32_t middle_;
+  uint32_t representative_;
+  uint32_t low_width_;
+  const uint8_t* lows_;
+  Bytes unary_;
+  ExceptionsView exceptions_;
+};
+
+void ReadPart(ByteReader& in, uint32_t count, Extent wanted, uint32_t* out) {
+  OrdinalsView(in, count).Read(wanted, out);
+}
+
 }  // namespace
 
 Quantized::Quantized(Ints ordinals)
@@ -151,7 +223,8 @@ void ReadOrdinals(ByteReader& in, MutableInts out) {
   ActiveKernels().prefix_sum(first, out);
 }
 
-constinit const IntCodec kAvqCodec =
-    VectorwiseCodec<OrdinalsSize, WriteOrdinals, ReadOrdinals>(CodecId::kAvq, 0.45);
+constinit const IntCodec kAvqCodec = VectorwiseCodec<OrdinalsSize, WriteOrdinals, ReadOrdinals>(
+    CodecId::kAvq, {.extra_nanoseconds = 0.45, .fetch_nanoseconds = 150},
+    FetchFromWholeChunk<ReadPart>);
 
 }  // namespace avq

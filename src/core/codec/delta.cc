@@ -1,5 +1,7 @@
 #include "core/codec/delta.h"
 
+#include <numeric>
+
 #include "core/codec/int_codec.h"
 #include "core/codec/packing.h"
 
@@ -45,6 +47,14 @@ class SeriesPlan {
   IntVector folded_;
 };
 
+void Unfold(MutableInts steps) {
+  for (uint32_t& step : steps) step = (step >> 1) ^ (0 - (step & 1));
+}
+
+void ReadPart(ByteReader& in, uint32_t count, Extent wanted, uint32_t* out) {
+  SeriesView(in, count).Read(wanted, out);
+}
+
 }  // namespace
 
 size_t SeriesSize(Ints values) { return values.empty() ? 0 : SeriesPlan(values).size(); }
@@ -66,13 +76,33 @@ void ReadSeries(ByteReader& in, MutableInts out) {
   }
   out[0] = in.Varint();
   ReadPacked(in, out.subspan(1));
-  if (mode == kFoldedSteps) {
-    for (uint32_t& step : out.subspan(1)) step = (step >> 1) ^ (0 - (step & 1));
-  }
+  if (mode == kFoldedSteps) Unfold(out.subspan(1));
   ActiveKernels().prefix_sum(0, out);
 }
 
-constinit const IntCodec kDeltaCodec =
-    VectorwiseCodec<SeriesSize, WriteSeries, ReadSeries>(CodecId::kDelta, 0.15);
+SeriesView::SeriesView(ByteReader& in, size_t count)
+    : mode_(in.Varint(kFoldedSteps)),
+      first_(mode_ == kValues ? 0 : in.Varint()),
+      packed_(in, mode_ == kValues ? count : count - 1) {
+  AVQ_ASSERT(count > 0);
+}
+
+void SeriesView::Read(Extent wanted, uint32_t* out) const {
+  AVQ_ASSERT(wanted.begin < wanted.end);
+  if (mode_ == kValues) {
+    packed_.Read(wanted, out);
+    return;
+  }
+  IntVector steps;
+  packed_.Read({0, wanted.end - 1}, steps.data());
+  if (mode_ == kFoldedSteps) Unfold({steps.data(), wanted.end - 1});
+  uint32_t value = std::accumulate(steps.data(), steps.data() + wanted.begin, first_);
+  for (uint32_t i = wanted.begin; i + 1 < wanted.end; value += steps[i++]) *out++ = value;
+  *out = value;
+}
+
+constinit const IntCodec kDeltaCodec = VectorwiseCodec<SeriesSize, WriteSeries, ReadSeries>(
+    CodecId::kDelta, {.extra_nanoseconds = 0.15, .fetch_nanoseconds = 130},
+    FetchFromWholeChunk<ReadPart>);
 
 }  // namespace avq

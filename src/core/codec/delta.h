@@ -4,12 +4,28 @@
 
 #include "core/base/bytes.h"
 #include "core/base/vectors.h"
+#include "core/codec/packed_view.h"
 
 namespace avq {
 
 size_t SeriesSize(Ints values);
 void WriteSeries(Ints values, ByteWriter& out);
 void ReadSeries(ByteReader& in, MutableInts out);
+
+// Reads some of a series' values.
+class SeriesView {
+ public:
+  // Takes the whole series, which must have a value, from the reader, and points into its bytes.
+  SeriesView(ByteReader& in, size_t count);
+
+  // At least one must be wanted.
+  void Read(Extent wanted, uint32_t* out) const;
+
+ private:
+  uint32_t mode_;
+  uint32_t first_;
+  PackedView packed_;
+};
 
 }  // namespace avq
 

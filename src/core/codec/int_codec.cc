@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "core/base/assert.h"
+#include "core/codec/packed_view.h"
 
 namespace avq {
 namespace {
@@ -33,8 +34,9 @@ IntSample::IntSample(Ints values, Ints order) : IntSample(order) {
 
 std::span<const IntCodec* const> IntCodecs() {
   // From the fastest to decode to the slowest.
-  static constexpr std::array kCodecs{&kBitPackCodec, &kDeltaCodec, &kRunLengthCodec,
-                                      &kSparseCodec,  &kAvqCodec,   &kHuffmanCodec};
+  static constexpr std::array kCodecs{&kBitPackCodec,       &kDeltaCodec,  &kRunLengthCodec,
+                                      &kBitmapCodec,        &kSparseCodec, &kAvqCodec,
+                                      &kRestartHuffmanCodec};
   return kCodecs;
 }
 
@@ -42,7 +44,8 @@ const IntCodec& FindIntCodec(CodecId id) {
   for (const IntCodec* codec : IntCodecs()) {
     if (codec->id == id) return *codec;
   }
-  Fail(AVQ_CORRUPT, "unknown integer codec");
+  CheckIntact(id == kHuffmanCodec.id, "unknown integer codec");
+  return kHuffmanCodec;
 }
 
 IntChoice ChooseIntCodec(const IntSample& sample, const CodecPolicy& policy) {
@@ -51,7 +54,9 @@ IntChoice ChooseIntCodec(const IntSample& sample, const CodecPolicy& policy) {
   IntChoice best{&kBitPackCodec, std::numeric_limits<double>::infinity()};
   for (const IntCodec* codec : IntCodecs()) {
     if (policy.int_codec.value_or(codec->id) != codec->id) continue;
-    const double charge = codec->extra_nanoseconds * policy.bits_per_nanosecond;
+    const double charge = codec->times.extra_nanoseconds * policy.bits_per_nanosecond +
+                          (codec->times.fetch_nanoseconds - kBitPackCodec.times.fetch_nanoseconds) *
+                              policy.bits_per_fetch_nanosecond;
     if (charge >= best.cost) continue;
     const double bits = 8.0 * static_cast<double>(codec->estimate(sample));
     const double cost =
@@ -68,11 +73,6 @@ SegmentWriter EncodeInts(Ints values, const CodecPolicy& policy) {
   codec.encode(values, segment);
   return segment;
 }
-
-IntSequence::IntSequence(ByteReader& directory, ByteReader& bodies, uint32_t length)
-    : segment_(directory, bodies, VectorCount(length)),
-      codec_(&FindIntCodec(segment_.codec())),
-      length_(length) {}
 
 MutableInts IntSequence::Decode(uint32_t vector, uint32_t* out) {
   AVQ_ASSERT(vector < VectorCount(length_));
@@ -105,7 +105,10 @@ uint32_t IntSequence::At(uint32_t index) const {
   AVQ_ASSERT(index < length_ && has_random_access());
   const uint32_t vector = index / kVectorSize;
   ByteReader chunk(segment_.Chunk(vector));
-  return codec_->decode_one(chunk, VectorLength(length_, vector), index % kVectorSize);
+  uint32_t value = 0;
+  PackedView(chunk, VectorLength(length_, vector))
+      .Read({index % kVectorSize, index % kVectorSize + 1}, &value);
+  return value;
 }
 
 }  // namespace avq

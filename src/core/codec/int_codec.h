@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "core/base/paged_bytes.h"
 #include "core/codec/segment.h"
 
 namespace avq {
@@ -23,28 +24,41 @@ struct IntSample {
 // What a codec derives from a segment's header, once, to decode its chunks.
 using DecodeTable = std::vector<uint32_t>;
 
-// Any codec can code any sequence. Codecs have no state.
+// Rough figures, by which the encoder weighs a codec and the planner costs it.
+struct CodecTimes {
+  double extra_nanoseconds;  // to decode a value of a whole vector, beyond unpacking it
+  double fetch_nanoseconds;  // to decode one value alone
+};
+
+// Any codec can code any sequence. Codecs have no state. Those that only format 1 has just decode.
 struct IntCodec {
   CodecId id;
-  // Rough time to decode a value, beyond that of unpacking it.
-  double extra_nanoseconds;
+  CodecTimes times;
   // Bytes for the sample's values, with their share of the header.
-  size_t (*estimate)(const IntSample& sample);
-  void (*encode)(Ints values, SegmentWriter& out);
-  void (*decode)(const DecodeTable& table, ByteReader& chunk, MutableInts out);
+  size_t (*estimate)(const IntSample& sample) = nullptr;
+  void (*encode)(Ints values, SegmentWriter& out) = nullptr;
+  void (*decode)(const DecodeTable& table, ByteReader& chunk, MutableInts out) = nullptr;
   // Null if the header is empty.
   DecodeTable (*prepare)(ByteReader& header) = nullptr;
-  // Null if one value costs as much to decode as its vector.
-  uint32_t (*decode_one)(ByteReader& chunk, size_t count, uint32_t index) = nullptr;
+  // Decodes just the wanted values out of `count`, which are at least one, and prepares nothing.
+  void (*fetch)(PagedSpan header, PagedSpan chunk, uint32_t count, Extent wanted,
+                uint32_t* out) = nullptr;
 };
+
+// Makes a `fetch` from a function that needs the chunk in one piece.
+template <void (*kReadPart)(ByteReader&, uint32_t, Extent, uint32_t*)>
+void FetchFromWholeChunk(PagedSpan /*header*/, PagedSpan chunk, uint32_t count, Extent wanted,
+                         uint32_t* out) {
+  ByteReader in = chunk.Peek(0, chunk.size());
+  kReadPart(in, count, wanted, out);
+}
 
 // Makes a codec from functions that treat each vector on its own.
 template <size_t (*kSize)(Ints), void (*kWrite)(Ints, ByteWriter&),
           void (*kRead)(ByteReader&, MutableInts)>
-constexpr IntCodec VectorwiseCodec(CodecId id, double extra_nanoseconds,
-                                   decltype(IntCodec::decode_one) decode_one = nullptr) {
+constexpr IntCodec VectorwiseCodec(CodecId id, CodecTimes times, decltype(IntCodec::fetch) fetch) {
   return {id,
-          extra_nanoseconds,
+          times,
           [](const IntSample& sample) {
             size_t size = 0;
             for (uint32_t vector = 0; vector < VectorCount(sample.picked.size()); ++vector) {
@@ -60,7 +74,7 @@ constexpr IntCodec VectorwiseCodec(CodecId id, double extra_nanoseconds,
           },
           [](const DecodeTable&, ByteReader& chunk, MutableInts out) { kRead(chunk, out); },
           nullptr,
-          decode_one};
+          fetch};
 }
 
 extern const IntCodec kBitPackCodec;
@@ -69,7 +83,10 @@ extern const IntCodec kRunLengthCodec;
 extern const IntCodec kSparseCodec;
 extern const IntCodec kAvqCodec;
 extern const IntCodec kHuffmanCodec;
+extern const IntCodec kRestartHuffmanCodec;
+extern const IntCodec kBitmapCodec;
 
+// Those that can be written.
 std::span<const IntCodec* const> IntCodecs();
 // Reports corruption if no integer codec has the number.
 const IntCodec& FindIntCodec(CodecId id);
@@ -78,6 +95,8 @@ const IntCodec& FindIntCodec(CodecId id);
 struct CodecPolicy {
   // The bits that a slower scheme must save, a value, for each nanosecond that it adds.
   double bits_per_nanosecond = 1.5;
+  // The same for each nanosecond that it adds to fetching one value.
+  double bits_per_fetch_nanosecond = 0;
   // For tests: used for every sequence of their kind.
   std::optional<CodecId> int_codec;
   std::optional<CodecId> string_codec;
@@ -95,12 +114,17 @@ SegmentWriter EncodeInts(Ints values, const CodecPolicy& policy);
 class IntSequence {
  public:
   IntSequence() = default;
-  IntSequence(ByteReader& directory, ByteReader& bodies, uint32_t length);
+  IntSequence(const Segment& segment, uint32_t length)
+      : segment_(segment), codec_(&FindIntCodec(segment.codec())), length_(length) {}
+  IntSequence(ByteReader& directory, ByteReader& bodies, uint32_t length)
+      : IntSequence(Segment(directory, bodies, VectorCount(length)), length) {}
 
   uint32_t length() const { return length_; }
   const Segment& segment() const { return segment_; }
+  const CodecTimes& times() const { return codec_->times; }
   size_t memory() const { return MemoryOf(table_); }
-  bool has_random_access() const { return codec_->decode_one != nullptr; }
+  // Whether one value costs far less than its vector, even where the vector is in the cache.
+  bool has_random_access() const { return codec_ == &kBitPackCodec; }
 
   // Fills in as many values as the vector has, and returns them.
   MutableInts Decode(uint32_t vector, uint32_t* out);

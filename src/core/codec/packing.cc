@@ -9,8 +9,6 @@ constexpr uint32_t kWidthMask = 0x3F;
 constexpr uint32_t kHasBase = 0x40;
 constexpr uint32_t kHasExceptions = 0x80;
 
-uint32_t PlaceWidth(size_t value_count) { return BitWidth(value_count - 1); }
-
 struct PackPlan {
   uint32_t base;
   uint32_t width;
@@ -38,14 +36,6 @@ PackPlan PlanPacking(Ints values) {
   }
   best.size += 1 + (best.base != 0 ? VarintSize(best.base) : 0);
   return best;
-}
-
-PackPlan ReadPlan(ByteReader& in) {
-  const uint32_t flags = in.Byte();
-  const PackPlan plan{(flags & kHasBase) != 0 ? in.Varint() : 0, flags & kWidthMask,
-                      (flags & kHasExceptions) != 0, 0};
-  CheckIntact(plan.width <= (plan.has_exceptions ? 31U : 32U), "packed fields are too wide");
-  return plan;
 }
 
 }  // namespace
@@ -77,6 +67,13 @@ Exceptions::Exceptions(Ints values, uint32_t base, uint32_t limit, uint32_t shif
   }
   for (uint32_t i = 0; i < count; ++i) highs_[i] = (values[places_[i]] - base) >> shift;
   count_ = count;
+}
+
+Exceptions::Exceptions(Ints values, Ints places) : count_(static_cast<uint32_t>(places.size())) {
+  for (uint32_t i = 0; i < count_; ++i) {
+    places_[i] = places[i];
+    highs_[i] = values[places[i]];
+  }
 }
 
 Exceptions::Exceptions(ByteReader& in, size_t value_count)
@@ -111,10 +108,16 @@ void Exceptions::AddTo(MutableInts values, uint32_t shift) const {
   for (uint32_t i = 0; i < count; ++i) values[places_[i]] += highs_[i] << shift;
 }
 
-uint32_t Exceptions::HighAt(uint32_t place) const {
-  const uint32_t* end = places_.data() + count_;
-  const uint32_t* found = std::find(places_.data(), end, place);
-  return found == end ? 0 : highs_[found - places_.data()];
+void Exceptions::SetIn(MutableInts values) const {
+  for (uint32_t i = 0; i < count_; ++i) values[places_[i]] = highs_[i];
+}
+
+PackedHead PackedHead::Read(ByteReader& in) {
+  const uint32_t flags = in.Byte();
+  const PackedHead head{(flags & kHasBase) != 0 ? in.Varint() : 0, flags & kWidthMask,
+                        (flags & kHasExceptions) != 0};
+  CheckIntact(head.width <= (head.has_exceptions ? 31U : 32U), "packed fields are too wide");
+  return head;
 }
 
 size_t PackedSize(Ints values) { return values.empty() ? 0 : PlanPacking(values).size; }
@@ -135,17 +138,9 @@ void WritePacked(Ints values, ByteWriter& out) {
 void ReadPacked(ByteReader& in, MutableInts out) {
   AVQ_ASSERT(out.size() <= kVectorSize);
   if (out.empty()) return;
-  const PackPlan plan = ReadPlan(in);
+  const PackedHead plan = PackedHead::Read(in);
   ReadFields(in, plan.width, plan.base, out);
   if (plan.has_exceptions) Exceptions(in, out.size()).AddTo(out, plan.width);
-}
-
-uint32_t ReadPackedAt(ByteReader& in, size_t count, uint32_t index) {
-  AVQ_ASSERT(index < count && count <= kVectorSize);
-  const PackPlan plan = ReadPlan(in);
-  const Bytes fields = in.Take(FieldBytes(count, plan.width));
-  const uint32_t value = plan.base + FieldAt(fields.data(), plan.width, index);
-  return plan.has_exceptions ? value + (Exceptions(in, count).HighAt(index) << plan.width) : value;
 }
 
 }  // namespace avq

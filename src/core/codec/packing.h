@@ -12,6 +12,9 @@ namespace avq {
 
 inline size_t FieldBytes(size_t count, uint32_t width) { return (count * width + 7) / 8; }
 
+// Of the places of exceptions among so many values.
+inline uint32_t PlaceWidth(size_t value_count) { return BitWidth(value_count - 1); }
+
 // Fills bytes from their lowest bit, and may overwrite 8 more after them.
 class BitWriter {
  public:
@@ -45,13 +48,14 @@ class Exceptions {
  public:
   // Takes the values that, less the base, exceed the limit, and keeps their bits from `shift` up.
   Exceptions(Ints values, uint32_t base, uint32_t limit, uint32_t shift);
+  // Takes the values at these places whole.
+  Exceptions(Ints values, Ints places);
   Exceptions(ByteReader& in, size_t value_count);
 
   static size_t Size(size_t value_count, size_t exception_count, uint32_t high_width);
   void Write(size_t value_count, ByteWriter& out) const;
   void AddTo(MutableInts values, uint32_t shift) const;
-  // 0 if the value at that place is no exception.
-  uint32_t HighAt(uint32_t place) const;
+  void SetIn(MutableInts values) const;
 
  private:
   uint32_t count_ = 0;
@@ -63,7 +67,17 @@ class Exceptions {
 size_t PackedSize(Ints values);
 void WritePacked(Ints values, ByteWriter& out);
 void ReadPacked(ByteReader& in, MutableInts out);
-uint32_t ReadPackedAt(ByteReader& in, size_t count, uint32_t index);
+
+// What a packed part starts with.
+struct PackedHead {
+  static constexpr size_t kMaxSize = 6;
+
+  static PackedHead Read(ByteReader& in);
+
+  uint32_t base;
+  uint32_t width;
+  bool has_exceptions;
+};
 
 }  // namespace avq
 

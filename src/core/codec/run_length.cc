@@ -66,9 +66,32 @@ void ReadRuns(ByteReader& in, MutableInts out) {
   ActiveKernels().prefix_sum(0, out);
 }
 
+void ReadPart(ByteReader& in, uint32_t count, Extent wanted, uint32_t* out) {
+  const uint32_t run_count = in.Varint(count);
+  CheckIntact(run_count > 0, "runs do not fill their vector");
+  const SeriesView series(in, run_count);
+  IntVector ends;
+  ReadPacked(in, {ends.data(), run_count});
+  ActiveKernels().prefix_sum(0, {ends.data(), run_count});
+  const auto run_of = [&](uint32_t row) {
+    return static_cast<uint32_t>(std::upper_bound(ends.data(), ends.data() + run_count - 1, row) -
+                                 ends.data());
+  };
+  const uint32_t first = run_of(wanted.begin);
+  const uint32_t last = wanted.size() == 1 ? first : run_of(wanted.end - 1);
+  CheckIntact(ends[run_count - 1] == count && first <= last, "runs do not fill their vector");
+  IntVector values;
+  series.Read({first, last + 1}, values.data());
+  for (uint32_t row = wanted.begin, run = first; row < wanted.end; ++row) {
+    while (run < last && ends[run] <= row) ++run;
+    *out++ = values[run - first];
+  }
+}
+
 }  // namespace
 
-constinit const IntCodec kRunLengthCodec =
-    VectorwiseCodec<RunsSize, WriteRuns, ReadRuns>(CodecId::kRunLength, 0.15);
+constinit const IntCodec kRunLengthCodec = VectorwiseCodec<RunsSize, WriteRuns, ReadRuns>(
+    CodecId::kRunLength, {.extra_nanoseconds = 0.15, .fetch_nanoseconds = 130},
+    FetchFromWholeChunk<ReadPart>);
 
 }  // namespace avq

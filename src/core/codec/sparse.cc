@@ -2,51 +2,14 @@
 #include "core/codec/avq.h"
 #include "core/codec/delta.h"
 #include "core/codec/int_codec.h"
+#include "core/codec/uncommon.h"
 
 namespace avq {
 namespace {
 
-uint32_t CommonValue(Ints values) {
-  std::array<uint32_t, 16> probes;
-  for (size_t i = 0; i < probes.size(); ++i) probes[i] = values[i * values.size() / probes.size()];
-  uint32_t common = 0;
-  ptrdiff_t most = 1;
-  for (const uint32_t probe : probes) {
-    const ptrdiff_t count = std::count(probes.begin(), probes.end(), probe);
-    if (count > most) {
-      most = count;
-      common = probe;
-    }
-  }
-  return common;
-}
-
-class Uncommon {
- public:
-  Uncommon(Ints values, uint32_t common) {
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < values.size(); ++i) {
-      values_[count] = values[i];
-      skipped_[count] = i - count;
-      count += values[i] != common ? 1 : 0;
-    }
-    count_ = count;
-  }
-
-  Ints values() const { return {values_.data(), count_}; }
-  // For each value, how many common ones come before it.
-  Ints skipped() const { return {skipped_.data(), count_}; }
-
- private:
-  size_t count_;
-  IntVector values_;
-  IntVector skipped_;
-};
-
 size_t SparseSize(Ints values) {
   const uint32_t common = CommonValue(values);
-  uint32_t others = 0;
-  for (const uint32_t value : values) others += value != common ? 1 : 0;
+  const uint32_t others = CountOthers(values, common);
   if (others > values.size() - values.size() / 32) return 2 * values.size_bytes();
   const Uncommon uncommon(values, common);
   // Each uncommon value is put in place on its own, which is charged as a bit.
@@ -76,9 +39,30 @@ void ReadSparse(ByteReader& in, MutableInts out) {
   }
 }
 
+void ReadPart(ByteReader& in, uint32_t count, Extent wanted, uint32_t* out) {
+  std::fill_n(out, wanted.size(), in.Varint());
+  const uint32_t others = in.Varint(count);
+  IntVector places;
+  ReadOrdinals(in, {places.data(), others});
+  Extent found{0, 0};
+  for (uint32_t i = 0; i < others; ++i) {
+    places[i] += i;
+    found.begin += places[i] < wanted.begin ? 1 : 0;
+    found.end += places[i] < wanted.end ? 1 : 0;
+  }
+  if (found.size() == 0) return;
+  IntVector values;
+  SeriesView(in, others).Read(found, values.data());
+  for (uint32_t i = found.begin; i < found.end; ++i) {
+    CheckIntact(places[i] - wanted.begin < wanted.size(), "places are out of order");
+    out[places[i] - wanted.begin] = values[i - found.begin];
+  }
+}
+
 }  // namespace
 
-constinit const IntCodec kSparseCodec =
-    VectorwiseCodec<SparseSize, WriteSparse, ReadSparse>(CodecId::kSparse, 0.1);
+constinit const IntCodec kSparseCodec = VectorwiseCodec<SparseSize, WriteSparse, ReadSparse>(
+    CodecId::kSparse, {.extra_nanoseconds = 0.1, .fetch_nanoseconds = 200},
+    FetchFromWholeChunk<ReadPart>);
 
 }  // namespace avq

@@ -64,6 +64,8 @@ std::vector<Strings> SampleRuns(StringVectors vectors, size_t runs, size_t bytes
 class StringSequence {
  public:
   StringSequence() = default;
+  explicit StringSequence(const Segment& segment)
+      : segment_(segment), codec_(&FindStringCodec(segment.codec())) {}
   StringSequence(ByteReader& directory, ByteReader& bodies, uint32_t vector_count);
 
   const Segment& segment() const { return segment_; }

@@ -30,11 +30,15 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
   Draft draft;
   draft.row_count = request.row_count;
   draft.policy = options.policy;
+  draft.table_column_count = request.column_count;
   draft.columns.reserve(request.column_count + kHeaderColumns);
   const std::span rows(request.rows, request.row_count);
   RowSplitter splitter(rows);
   for (const AvqColumnType& type : std::span(request.columns, request.column_count)) {
-    AddColumn(type, splitter.Next(type), options.form, draft);
+    Cells cells = splitter.Next(type);
+    ScatteredKeys keys = FindScatteredKeys(type, cells);
+    AddColumn(type, std::move(cells), options.form, draft);
+    draft.columns.back().keys = std::move(keys);
   }
   RowInts header(rows.size());
   for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].xmin;
@@ -42,6 +46,19 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
   for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].attribute_count;
   AddHeaderColumn(header, draft);
   return draft;
+}
+
+void PrepareForFetches(Draft& draft) {
+  // A fetch of a whole row adds up its columns' times, so the wider the row, the more each counts.
+  // At 400 columns, a codec that takes 150 ns longer must save a bit.
+  constexpr double kBitsPerNanosecondAndColumn = 1.0 / (400 * 150);
+  draft.policy.bits_per_fetch_nanosecond =
+      kBitsPerNanosecondAndColumn *
+      static_cast<double>(std::min<size_t>(draft.columns.size(), 400));
+  // To find one plain string, a fetch counts the values in its vector.
+  for (const DraftColumn& column : draft.columns) {
+    if (column.form == ColumnForm::kPlain) draft.lanes[column.low_lane].stays_apart = true;
+  }
 }
 
 void RelateColumns(const EncodeOptions& options, bool may_reorder, Draft& draft) {
@@ -64,7 +81,7 @@ void RelateColumns(const EncodeOptions& options, bool may_reorder, Draft& draft)
 }  // namespace
 
 void EncodedBlock::CopyTo(uint8_t* out) const {
-  for (const Bytes part : {directory.bytes(), bodies.bytes()})
+  for (const Bytes part : {directory.bytes(), tables.bytes(), bulk.bytes()})
     out = std::copy(part.begin(), part.end(), out);
   std::fill_n(out, AVQ_READ_SLACK, 0);
 }
@@ -73,6 +90,7 @@ EncodedBlock EncodeBlock(const AvqEncodeRequest& request, const EncodeOptions& o
   CheckRequest(request);
   const bool placed = request.page_count > 0;
   Draft draft = EncodeAttributes(request, options);
+  PrepareForFetches(draft);
   RelateColumns(options, request.may_reorder && !placed, draft);
   const PagePlan pages =
       placed ? PagePlan::FromItems({request.pages, request.page_count}, request.row_count)

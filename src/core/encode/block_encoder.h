@@ -16,13 +16,15 @@ struct EncodeOptions {
   bool force_phi = false;
 };
 
-// A block's bytes are its directory followed by the bodies of its segments.
+// A block's bytes, in three pieces.
 struct EncodedBlock {
+  size_t size() const { return directory.size() + tables.size() + bulk.size(); }
   // Also zeroes AVQ_READ_SLACK bytes after the block.
   void CopyTo(uint8_t* out) const;
 
   ByteWriter directory;
-  ByteWriter bodies;
+  ByteWriter tables;
+  ByteWriter bulk;
   uint32_t page_count = 0;
 };
 

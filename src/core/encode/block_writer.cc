@@ -1,4 +1,6 @@
 #include "core/encode/block_writer.h"
+#include "core/block/key_filter.h"
+#include "core/encode/block_layout.h"
 
 #include "core/base/assert.h"
 #include "core/simd/kernels.h"
@@ -6,31 +8,84 @@
 namespace avq {
 namespace {
 
+BlockRecord CountsOf(const Draft& draft) {
+  BlockRecord head{};
+  const size_t part_count = draft.columns.size() - draft.table_column_count - kHeaderColumns;
+  AVQ_ASSERT(part_count <= kMaxParts &&
+             draft.lanes.size() <= kMaxLanesPerColumn * draft.columns.size());
+  head.version = kFormatVersion;
+  head.column_count = static_cast<uint16_t>(draft.table_column_count);
+  head.part_count = static_cast<uint16_t>(part_count);
+  head.lane_count = static_cast<uint16_t>(draft.lanes.size());
+  head.row_count = draft.row_count;
+  return head;
+}
+
+// A scan of one column reads its whole stripe, so stripes are only as large as it takes to keep a
+// row on about 64 pages. Beyond 8 chunks, a stripe's share of a vector would outgrow a page.
+size_t StripeSize(size_t segment_count) { return std::clamp<size_t>(segment_count / 64, 1, 8); }
+
 class BlockWriter {
  public:
-  explicit BlockWriter(const Draft& draft) : draft_(draft), table_policy_(draft.policy) {
-    // Tables are decoded once for a block, not once for each row.
+  explicit BlockWriter(const Draft& draft)
+      : draft_(draft), table_policy_(draft.policy), head_(CountsOf(draft)), layout_(head_) {
+    // A scan decodes a table once for a block, not once for each row.
     table_policy_.bits_per_nanosecond /= 4;
   }
 
   EncodedBlock Write(const PagePlan& pages) {
-    block_.page_count = static_cast<uint32_t>(pages.row_ends.size());
-    block_.directory.Byte(kFormatVersion);
-    block_.directory.Varint(draft_.row_count);
-    block_.directory.Varint(draft_.columns.size() - kHeaderColumns);
-    pages.Write(table_policy_, block_.directory);
-    block_.directory.Varint(draft_.lanes.size());
-    for (const DraftLane& lane : draft_.lanes) lane.Write(block_.directory);
-    for (const DraftLane& lane : draft_.lanes) {
-      if (lane.kind == LaneKind::kStored) Add(EncodeInts(InOrder(lane, low_), draft_.policy));
-      if (lane.kind == LaneKind::kLookup) Add(EncodeInts(lane.table, table_policy_));
-    }
-    for (const DraftColumn& column : draft_.columns) WriteColumn(column);
-    return std::move(block_);
+    WritePages(pages);
+    const std::vector<uint32_t> segments = WriteLanes();
+    ByteWriter records;
+    for (const DraftColumn& column : draft_.columns) records.Put(WriteColumn(column));
+    for (size_t lane = 0; lane < segments.size(); ++lane)
+      records.Put(LaneRecord::Of(draft_.lanes[lane], segments[lane]));
+    return layout_.Finish(head_, records.bytes());
   }
 
  private:
-  void Add(const SegmentWriter& segment) { segment.WriteTo(block_.directory, block_.bodies); }
+  void WritePages(const PagePlan& pages) {
+    head_.pages.page_count = static_cast<uint32_t>(pages.row_ends.size());
+    head_.pages.rows = layout_.AddOffsets(pages.row_ends);
+    if (pages.gap_rows.empty()) return;
+    head_.pages.gaps = layout_.AddOffsets(pages.gap_ends);
+    head_.pages.gap_rows = layout_.AddResident(EncodeTable(pages.gap_rows));
+    head_.pages.gap_targets = layout_.AddResident(EncodeTable(pages.gap_targets));
+  }
+
+  // Each fetch reads an entry, however few they are.
+  SegmentWriter EncodeTable(Ints entries) const {
+    CodecPolicy policy = table_policy_;
+    policy.bits_per_fetch_nanosecond *= draft_.row_count / static_cast<double>(entries.size());
+    return EncodeInts(entries, policy);
+  }
+
+  // Returns the offsets of the lanes' segments.
+  std::vector<uint32_t> WriteLanes() {
+    std::vector<uint32_t> offsets(draft_.lanes.size());
+    std::vector<SegmentWriter> large;
+    std::vector<size_t> large_lanes;
+    for (size_t i = 0; i < offsets.size(); ++i) {
+      const DraftLane& lane = draft_.lanes[i];
+      if (lane.kind == LaneKind::kLookup) offsets[i] = layout_.AddSegment(EncodeTable(lane.table));
+      if (lane.kind != LaneKind::kStored) continue;
+      SegmentWriter segment = EncodeInts(InOrder(lane, low_), draft_.policy);
+      if (BlockLayout::IsSmall(segment)) {
+        offsets[i] = layout_.AddSegment(segment);
+      } else {
+        large.push_back(std::move(segment));
+        large_lanes.push_back(i);
+      }
+    }
+    const size_t stripe_size = StripeSize(large.size());
+    for (size_t first = 0; first < large.size(); first += stripe_size) {
+      const size_t count = std::min(stripe_size, large.size() - first);
+      const uint32_t offset = layout_.AddStripe(std::span(large).subspan(first, count));
+      for (size_t i = 0; i < count; ++i)
+        offsets[large_lanes[first + i]] = offset + static_cast<uint32_t>(i * sizeof(SegmentRecord));
+    }
+    return offsets;
+  }
 
   Ints InOrder(const DraftLane& lane, RowInts& buffer) const {
     if (lane.kind == LaneKind::kZero) {
@@ -43,7 +98,7 @@ class BlockWriter {
     return buffer;
   }
 
-  void WriteColumn(const DraftColumn& column) {
+  ColumnRecord WriteColumn(const DraftColumn& column) {
     ColumnInfo info = column;
     RowArray<Bytes> plain;
     std::vector<Strings> vectors;
@@ -55,11 +110,14 @@ class BlockWriter {
     for (uint32_t vector = 0; vector < VectorCount(column.dictionary_size); ++vector) {
       vectors.push_back(VectorOf(Strings(column.dictionary), vector));
     }
-    info.Write(block_.directory);
     WriteSummaries(column);
-    if (!column.has_strings()) return;
+    if (column.form == ColumnForm::kDocument)
+      return ColumnRecord::Of(info, layout_.AddDocument(column, column.outline));
+    if (!column.has_strings()) return ColumnRecord::Of(info, 0);
     const double min_saving = draft_.policy.bits_per_nanosecond * draft_.row_count / 16;
-    Add(EncodeStrings(vectors, static_cast<size_t>(min_saving), draft_.policy));
+    const SegmentWriter strings =
+        EncodeStrings(vectors, static_cast<size_t>(min_saving), draft_.policy);
+    return ColumnRecord::Of(info, layout_.AddSegment(strings));
   }
 
   // Returns the vectors, which point into `values`.
@@ -91,12 +149,28 @@ class BlockWriter {
     return low_;
   }
 
-  void WriteSummaries(const ColumnInfo& column) {
-    const uint32_t vector_count = VectorCount(draft_.row_count);
-    if (vector_count == 1 || column.max_code() == 0) {
-      block_.directory.Varint(0);
-      return;
+  void WriteSummaries(const DraftColumn& column) {
+    ByteWriter& descriptors = layout_.summary_descriptors();
+    const size_t place = descriptors.size();
+    descriptors.Byte(0);
+    uint32_t kinds = WriteVectorSummaries(column);
+    if (!column.keys.hashes.empty()) {
+      KeyFilter::Write(column.keys.hashes, column.keys.bits_per_key, descriptors, layout_.bulk());
+      kinds |= kHasKeyFilter;
     }
+    descriptors.SetByte(place, kinds);
+  }
+
+  void AddSummary(Ints values) {
+    CodecPolicy policy = table_policy_;
+    policy.bits_per_fetch_nanosecond = 0;
+    EncodeInts(values, policy).WriteTo(layout_.summary_descriptors(), layout_.summary_bodies());
+  }
+
+  // Returns the kinds that it wrote.
+  uint32_t WriteVectorSummaries(const ColumnInfo& column) {
+    const uint32_t vector_count = VectorCount(draft_.row_count);
+    if (vector_count == 1 || column.max_code() == 0) return 0;
     const Ints codes = BoundedCodes(column);
     std::vector<uint32_t> minima(vector_count);
     std::vector<uint32_t> maxima(vector_count);
@@ -121,18 +195,18 @@ class BlockWriter {
     // Bounds tell nothing if most vectors span nearly all codes.
     const uint64_t spread = (column.max_code() - column.first_code()) >> column.bounds_shift();
     const bool has_bounds = 10 * covered < 9 * spread * vector_count;
-    block_.directory.Varint((has_bounds ? kHasBounds : 0) |
-                            (column.null_count > 0 ? kHasNullCounts : 0));
     if (has_bounds) {
-      Add(EncodeInts(minima, table_policy_));
-      Add(EncodeInts(maxima, table_policy_));
+      AddSummary(minima);
+      AddSummary(maxima);
     }
-    if (column.null_count > 0) Add(EncodeInts(null_counts, table_policy_));
+    if (column.null_count > 0) AddSummary(null_counts);
+    return (has_bounds ? kHasBounds : 0) | (column.null_count > 0 ? kHasNullCounts : 0);
   }
 
   const Draft& draft_;
   CodecPolicy table_policy_;
-  EncodedBlock block_;
+  BlockRecord head_;
+  BlockLayout layout_;
   RowInts low_;
   RowInts high_;
 };

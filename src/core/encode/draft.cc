@@ -24,7 +24,7 @@ uint32_t Draft::AddCostedLane(RowInts values) {
 std::vector<uint32_t> Draft::StoredLanes() const {
   std::vector<uint32_t> stored;
   for (uint32_t lane = 0; lane < lanes.size(); ++lane) {
-    if (lanes[lane].kind == LaneKind::kStored) stored.push_back(lane);
+    if (lanes[lane].kind == LaneKind::kStored && !lanes[lane].stays_apart) stored.push_back(lane);
   }
   return stored;
 }

@@ -133,7 +133,7 @@ class Pairer {
       double entropy = 0;
       for (const uint32_t count : counts)
         entropy += count / total * std::max(1.0, std::log2(total / count));
-      bits = std::min(bits, entropy + draft_.Charge(kHuffmanCodec.extra_nanoseconds));
+      bits = std::min(bits, entropy + draft_.Charge(kRestartHuffmanCodec.times.extra_nanoseconds));
     }
     std::vector<uint32_t> lanes;
     std::set_union(first.lanes.begin(), first.lanes.end(), second.lanes.begin(), second.lanes.end(),

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "access/sysattr.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/appendinfo.h"
 #include "optimizer/cost.h"
@@ -20,6 +21,13 @@ void path_add_disabled_of(Path* path, const Path* child) {
 #if PG_VERSION_NUM >= 180000
   path->disabled_nodes += child->disabled_nodes;
 #endif
+}
+
+void planner_decline_all_columns(RelOptInfo* table) {
+  Relids* needed = &table->attr_needed[TableOidAttributeNumber - table->min_attr];
+
+  Assert(table->rtekind == RTE_RELATION);
+  if (*needed == NULL) *needed = bms_make_singleton((int)table->relid);
 }
 
 List* planner_group_keys(PlannerInfo* root) {

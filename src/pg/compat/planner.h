@@ -11,6 +11,12 @@
 void path_disable(Path* path);
 void path_add_disabled_of(Path* path, const Path* child);
 
+/*
+ * A scan's plan is usually made to return all of a table's columns, which costs a heap nothing. The
+ * server has no way to decline that, but leaves it for a table of which a system column is needed.
+ */
+void planner_decline_all_columns(RelOptInfo* table);
+
 /* The keys that grouping really uses. From version 16 on, redundant ones are left out. */
 List* planner_group_keys(PlannerInfo* root);
 const Aggref* planner_aggregate_call(const AggInfo* info);

@@ -204,6 +204,7 @@ void scan_paths_add(PlannerInfo* root, RelOptInfo* rel) {
   const TableProfile* profile = IS_DUMMY_REL(rel) ? NULL : profile_of(root, rel);
 
   if (profile == NULL || profile->packed_share == 0) return;
+  if (rel->indexlist != NIL) planner_decline_all_columns(rel);
   if (settings.enable_costs) {
     adjust_costs(root, rel, profile, rel->pathlist);
     adjust_costs(root, rel, profile, rel->partial_pathlist);

@@ -84,8 +84,9 @@ static bool take_body(const CachedBlock* block, uint32 body, Buffer buffer, void
   Page page = BufferGetPage(buffer);
 
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
-  bool found = page_kind(page) == PAGE_BLOCK_BODY && page_stamp(page)->owner == block->id &&
-               page_stamp(page)->position == body && page_is_intact(page);
+  /* Who wants no copy is checking the page, and takes nothing on trust. */
+  bool found = page_is_body(page, block->id, body) &&
+               (payload != NULL ? block_page_is_intact(buffer) : page_is_intact(page));
   if (found && payload != NULL) memcpy(payload, page_payload(page), PAGE_PAYLOAD_SIZE);
   UnlockReleaseBuffer(buffer);
   return found;
@@ -221,22 +222,15 @@ bool block_load_all(Relation rel, CachedBlock* block, BufferAccessStrategy strat
 }
 
 bool block_page_layout(CachedBlock* block, BlockNumber logical, AvqPageLayout* layout) {
-  const PageRun* runs = block_runs(block);
-  uint32 wanted = logical - block->head->first_logical;
-  uint32 passed = 0;
+  uint32 page = 0;
 
   Assert(block->coded != NULL);
-  for (uint32 i = 0; i < block->head->run_count; i++) {
-    if (wanted - runs[i].start < runs[i].count) {
-      uint32 page = passed + wanted - runs[i].start;
-
-      if (page >= avq_block_page_count(block->coded)) break;
-      if (!accept_status(block, avq_block_page(block->coded, page, layout))) return false;
-      return layout->item_count <= MaxHeapTuplesPerPage || fail(block, "a page has too many rows");
-    }
-    passed += runs[i].count;
-  }
-  return fail(block, "it lacks a page that the map gives it");
+  if (!page_runs_find(block_runs(block), block->head->run_count,
+                      logical - block->head->first_logical, &page) ||
+      page >= avq_block_page_count(block->coded))
+    return fail(block, "it lacks a page that the map gives it");
+  if (!accept_status(block, avq_block_page(block->coded, page, layout))) return false;
+  return layout->item_count <= MaxHeapTuplesPerPage || fail(block, "a page has too many rows");
 }
 
 uint32 layout_row_at(const AvqPageLayout* layout, OffsetNumber offset) {

@@ -9,6 +9,7 @@
 #include "lib/ilist.h"
 
 #include "core/avq_core.h"
+#include "core/avq_fetch.h"
 #include "pg/storage/block_head.h"
 
 typedef struct CachedBlock {
@@ -66,6 +67,11 @@ bool block_read_body(Relation rel, const CachedBlock* block, uint32 body,
 
 static inline const PageRun* block_runs(const CachedBlock* block) {
   return (const PageRun*)((const char*)block->head + block_runs_offset(block->head));
+}
+
+/* It needs the directory. */
+static inline bool block_is_fetchable(const CachedBlock* block) {
+  return ((const uint8*)block->head)[block_coded_offset(block->head)] == AVQ_FETCHABLE_FORMAT;
 }
 
 /* Whether the page lies between the block's first and last. */

@@ -109,7 +109,7 @@ CachedBlock* block_cache_get(Relation rel, Buffer head) {
   forget_latest();
 
   CacheEntry* entry = hash_search(entries, &key, HASH_FIND, NULL);
-  if (entry == NULL && !block_head_is_sound(page)) return NULL;
+  if (entry == NULL && !block_head_in_buffer_is_sound(head)) return NULL;
   latest = entry != NULL ? entry->block : admit(&key, head);
   latest->spent = false;
   dlist_move_head(&by_recency, &latest->recency);

@@ -3,12 +3,21 @@
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_head.h"
 
-bool block_head_is_sound(Page page) {
-  const BlockHead* head = block_head_of(page);
-
-  return page_kind(page) == PAGE_BLOCK_HEAD && page_is_intact(page) &&
-         head->body_count <= MAX_BLOCK_BODIES && head->directory_size <= head->coded_size &&
+static bool has_possible_sizes(const BlockHead* head) {
+  return head->body_count <= MAX_BLOCK_BODIES && head->directory_size <= head->coded_size &&
          block_image_size(head) <= (head->body_count + 1) * PAGE_PAYLOAD_SIZE;
+}
+
+bool block_head_is_sound(Page page) {
+  return page_kind(page) == PAGE_BLOCK_HEAD && page_is_intact(page) &&
+         has_possible_sizes(block_head_of(page));
+}
+
+bool block_head_in_buffer_is_sound(Buffer head) {
+  Page page = BufferGetPage(head);
+
+  return page_kind(page) == PAGE_BLOCK_HEAD && block_page_is_intact(head) &&
+         has_possible_sizes(block_head_of(page));
 }
 
 BlockOrigin origin_of_command(TransactionId xid, CommandId command) {

@@ -27,6 +27,19 @@ typedef struct PageRun {
   uint32 count;
 } PageRun;
 
+/* Adds to *pages_before the pages that the runs have before the wanted one, or all if they lack it.
+ */
+static inline bool page_runs_find(const PageRun* runs, uint32 count, uint32 wanted,
+                                  uint32* pages_before) {
+  for (const PageRun* run = runs; run < runs + count; run++) {
+    bool has_it = wanted - run->start < run->count;
+
+    *pages_before += has_it ? wanted - run->start : run->count;
+    if (has_it) return true;
+  }
+  return false;
+}
+
 typedef struct BlockHead {
   BlockOrigin origin;
   BlockNumber first_logical;
@@ -41,6 +54,12 @@ typedef struct BlockHead {
 } BlockHead;
 
 #define MAX_BLOCK_BODIES ((PAGE_PAYLOAD_SIZE - sizeof(BlockHead)) / sizeof(BlockNumber))
+
+/* Whether the page is that body of that block. */
+static inline bool page_is_body(Page page, uint64 block_id, uint32 body) {
+  return page_kind(page) == PAGE_BLOCK_BODY && page_stamp(page)->owner == block_id &&
+         page_stamp(page)->position == body;
+}
 
 static inline BlockHead* block_head_of(Page page) { return page_payload(page); }
 
@@ -58,6 +77,8 @@ static inline Size block_image_size(const BlockHead* head) {
 
 /* Whether a head page is as it was written, so that its sizes can be trusted. */
 bool block_head_is_sound(Page page);
+/* For a locked buffer. It trusts an earlier look, as block_page_is_intact does. */
+bool block_head_in_buffer_is_sound(Buffer head);
 
 BlockOrigin origin_of_command(TransactionId xid, CommandId command);
 BlockOrigin origin_frozen(void);

@@ -17,17 +17,27 @@ AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc) {
 }
 
 /* Columns that were added after a row was stored must stay absent from it. */
-static HeapTuple form_prefix(const BlockHold* hold, TupleDesc desc, int count, Datum* values,
-                             bool* nulls) {
+static HeapTuple form_prefix(TupleDesc desc, int count, Datum* values, bool* nulls,
+                             MemoryContext scratch) {
   if (count == desc->natts) return heap_form_tuple(desc, values, nulls);
 
-  MemoryContext caller = MemoryContextSwitchTo(hold->context);
+  MemoryContext caller = MemoryContextSwitchTo(scratch);
   TupleDesc prefix = CreateTemplateTupleDesc(count);
 
   MemoryContextSwitchTo(caller);
   for (int column = 1; column <= count; column++) TupleDescCopyEntry(prefix, column, desc, column);
+
   HeapTuple tuple = heap_form_tuple(prefix, values, nulls);
   pfree(prefix);
+  return tuple;
+}
+
+HeapTuple packed_row_form(TupleDesc desc, AvqRowHeader stored, Datum* values, bool* nulls,
+                          const BlockOrigin* origin, MemoryContext scratch) {
+  HeapTuple tuple = form_prefix(desc, stored.attribute_count, values, nulls, scratch);
+
+  origin_stamp_row(origin, tuple->t_data);
+  if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
   return tuple;
 }
 
@@ -41,11 +51,8 @@ HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
 
   core_check(avq_cursor_header(cursor, row, &stored));
   core_check(avq_cursor_read(cursor, row, 0, desc->natts, values, nulls, &count));
-
-  HeapTuple tuple = form_prefix(hold, desc, (int)count, values, nulls);
-  origin_stamp_row(origin, tuple->t_data);
-  if (origin_is_frozen(origin)) HeapTupleHeaderSetXmin(tuple->t_data, stored.xmin);
-  return tuple;
+  stored.attribute_count = (uint16)count;
+  return packed_row_form(desc, stored, values, nulls, origin, hold->context);
 }
 
 void block_hold_copy_page(BlockHold* hold, TupleDesc desc, BlockNumber logical,

@@ -10,7 +10,11 @@
 
 AvqCursor* block_hold_cursor(BlockHold* hold, TupleDesc desc);
 
-/* Builds a loaded row as its heap page had it, but with the origin's visibility and no t_ctid. */
+/* Builds a row as its heap page had it, but with the origin's visibility and no t_ctid. */
+HeapTuple packed_row_form(TupleDesc desc, AvqRowHeader stored, Datum* values, bool* nulls,
+                          const BlockOrigin* origin, MemoryContext scratch);
+
+/* The same for a loaded row of a held block. */
 HeapTuple block_hold_form_tuple(BlockHold* hold, TupleDesc desc, uint32 row,
                                 const BlockOrigin* origin);
 /* Adds a loaded page of the block, with its rows, to a batch. */

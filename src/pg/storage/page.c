@@ -4,6 +4,7 @@
 
 #include "access/htup_details.h"
 
+#include "pg/compat/buffer_note.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/page.h"
 
@@ -48,9 +49,28 @@ static uint32 checksum_of(Page page) {
   return checksum_extend(checksum, from, page + BLCKSZ - from);
 }
 
-void page_seal(Page page) { page_stamp(page)->checksum = checksum_of(page); }
+void page_seal(Page page) {
+  page_clear_note(page);
+  page_stamp(page)->checksum = checksum_of(page);
+}
 
 bool page_is_intact(Page page) { return page_stamp(page)->checksum == checksum_of(page); }
+
+/* Setting a hint bit dirties a head, without clearing its note. */
+static bool may_gain_hint(Page page) {
+  return page_stamp(page)->kind == PAGE_BLOCK_HEAD &&
+         (((HeapTupleHeader)page_payload(page))->t_infomask & HEAP_XMIN_FROZEN) == 0;
+}
+
+bool block_page_is_intact(Buffer buffer) {
+  Page page = BufferGetPage(buffer);
+
+  Assert(buffer_is_locked(buffer) && page_kind(page) >= PAGE_BLOCK_HEAD);
+  if (buffer_has_note(buffer)) return true;
+  if (!page_is_intact(page)) return false;
+  if (!may_gain_hint(page)) buffer_set_note(buffer);
+  return true;
+}
 
 void page_log_free(GenericXLogState* record, Buffer buffer) {
   Assert(buffer_is_locked_exclusively(buffer) && BufferGetBlockNumber(buffer) != 0);

@@ -49,6 +49,12 @@ void page_init(Page page, PageKind kind, uint64 owner, uint16 position);
 void page_seal(Page page);
 bool page_is_intact(Page page);
 
+/*
+ * The same for a locked head or body, but its checksum is worked out only once for each time that
+ * it is read into the buffers.
+ */
+bool block_page_is_intact(Buffer buffer);
+
 /* Makes the page an empty heap page, as part of the record. */
 void page_log_free(GenericXLogState* record, Buffer buffer);
 

@@ -23,23 +23,35 @@ static FetchResult open_if_visible(Relation rel, const LogicalPage* page, Packed
     return FETCH_MISSING;
   }
 
+  packed->in_buffers = true;
+
   OpenResult result = packed_page_open(packed, rel, page, LOAD_LAYOUT);
   if (result == OPEN_DONE) return FETCH_FOUND;
   return result == OPEN_RETRY ? FETCH_RETRY : FETCH_MISSING;
 }
 
+static FetchResult fetch_failed(PackedPage* packed, Relation rel, const char* failure) {
+  return packed_page_failed_with(packed, rel, failure) == OPEN_RETRY ? FETCH_RETRY : FETCH_MISSING;
+}
+
 static FetchResult store_packed_row(Relation rel, const LogicalPage* page, PackedPage* packed,
                                     OffsetNumber offset, Snapshot snapshot, TupleTableSlot* slot) {
   if (layout_item(&packed->layout, offset) != AVQ_ITEM_ROW) return FETCH_MISSING;
-
-  uint32 row = layout_row_at(&packed->layout, offset);
-  packed->block->serves_fetches = true;
-  if (!block_load_rows(rel, packed->block, row, 1))
-    return packed_page_failed(packed, rel) == OPEN_RETRY ? FETCH_RETRY : FETCH_MISSING;
   if (!packed_rows_lock(rel, page, packed, &offset, 1, snapshot)) return FETCH_RETRY;
 
+  uint32 row = layout_row_at(&packed->layout, offset);
   ItemPointerData tid;
+
   ItemPointerSet(&tid, page->number, offset);
+  if (packed->block == NULL) {
+    PackedPlace place = {rel, packed->name, packed->row_count, page->buffer, row};
+    const char* failure = slot_store_fetched(slot, &place, &packed->origin, &tid);
+
+    return failure == NULL ? FETCH_FOUND : fetch_failed(packed, rel, failure);
+  }
+  packed->block->serves_fetches = true;
+  if (!block_load_rows(rel, packed->block, row, 1))
+    return fetch_failed(packed, rel, packed->block->failure);
   slot->tts_tableOid = RelationGetRelid(rel);
   slot_store_packed(slot, packed->block, row, &packed->origin, &tid);
   return FETCH_FOUND;
@@ -148,7 +160,8 @@ typedef struct IndexFetch {
   Snapshot packed_for;
   PackedPage packed;
   BlockHold* hold;
-  /* Where the block may not be held, a page that is wanted twice in a row is copied instead. */
+  /* Where a block of format 1 may not be held, a page that is wanted twice in a row is copied
+   * instead. */
   BlockNumber last_unheld;
   PageRows* copy;
   Snapshot copied_for;
@@ -208,8 +221,15 @@ static FetchResult fetch_from_open_page(IndexFetch* fetch, ItemPointer tid, Snap
 }
 
 static void keep_page_at_hand(IndexFetch* fetch, Snapshot snapshot) {
-  if (block_cache_may_hold(fetch->packed.block, fetch->packed.block->rows_memory, fetch->hold)) {
-    block_hold(&fetch->hold, fetch->context, fetch->packed.block);
+  CachedBlock* block = fetch->packed.block;
+
+  if (block == NULL) {
+    block_hold_release(&fetch->hold);
+    fetch->packed_for = snapshot;
+  } else if (block_is_fetchable(block) ||
+             block_cache_may_hold(block, block->rows_memory, fetch->hold)) {
+    block_hold(&fetch->hold, fetch->context, block);
+    fetch->packed_for = snapshot;
     fetch->packed_for = snapshot;
   } else {
     block_hold_release(&fetch->hold);
@@ -260,7 +280,7 @@ static bool copy_page(IndexFetch* fetch, Snapshot snapshot, TupleTableSlot* slot
   MemoryContextSwitchTo(caller);
   page_rows_read_visible(fetch->copy, fetch->last_unheld, snapshot, false);
 
-  bool copied = fetch->copy->packed && fetch->copy->count > 0;
+  bool copied = fetch->copy->packed && fetch->copy->count > 0 && page_rows_can_unpack(fetch->copy);
   if (copied) page_rows_unpack(fetch->copy, slot);
   block_hold_release(&fetch->copy->hold);
   fetch->copied_for = copied ? snapshot : NULL;

@@ -2,12 +2,20 @@
 
 #include "miscadmin.h"
 
+#include "pg/settings.h"
 #include "pg/storage/assert_locks.h"
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/page_decode.h"
+#include "pg/table/fetch.h"
 #include "pg/table/page_rows.h"
 #include "pg/table/row_search.h"
+
+/*
+ * Opening a block in the cache pays once a reader takes this many pages in a row, with gaps of no
+ * more than so many.
+ */
+enum { PAGES_WORTH_A_BLOCK = 32, MAX_NEAR_GAP = 8 };
 
 /* Which rows to pick. Without a snapshot, all of them. */
 typedef struct Selection {
@@ -25,14 +33,18 @@ void page_rows_init(PageRows* rows, Relation rel, BlockPart block_part) {
   rows->block_part = block_part;
   rows->single_pass = rows->reads_ahead = false;
   rows->hold = NULL;
+  rows->window = NULL;
+  rows->near_pages = 0;
   page_rows_release(rows);
 }
 
 void page_rows_release(PageRows* rows) {
   rows->logical = InvalidBlockNumber;
   rows->count = 0;
-  rows->must_let_go = false;
+  rows->must_let_go = rows->is_crowded_out = false;
   rows->ahead = (ReadAhead){0};
+  if (rows->window != NULL) row_window_free(rows->window);
+  rows->window = NULL;
   block_hold_release(&rows->hold);
 }
 
@@ -121,6 +133,52 @@ static bool lock_picked(PageRows* rows, const LogicalPage* page, const PackedPag
   return packed_rows_lock(rows->rel, page, packed, offsets, rows->count, snapshot);
 }
 
+/* Rows are fetched only as they are stored, and so must be sure to exist until then. */
+static bool may_fetch_later(const Selection* selection) {
+  return selection->snapshot == NULL || IsMVCCSnapshot(selection->snapshot);
+}
+
+static bool is_scanning(const PageRows* rows, const Selection* selection) {
+  return rows->block_part == LOAD_WHOLE_BLOCK ||
+         (!selection->lock_rows && rows->near_pages >= PAGES_WORTH_A_BLOCK);
+}
+
+/* Keeps the block in the cache for the page's rows, if it has to or may. */
+static OpenResult hold_block(PageRows* rows, const Selection* selection, PackedPage* packed,
+                             bool needs_rows) {
+  CachedBlock* block = packed->block;
+  bool may_hold =
+      selection->snapshot == NULL || block_cache_may_hold(block, block->rows_memory, rows->hold);
+
+  if (!may_hold && block_is_fetchable(block) && may_fetch_later(selection) &&
+      !settings.skip_damaged_blocks) {
+    rows->is_crowded_out = true;
+    packed->block = NULL;
+    return OPEN_DONE;
+  }
+  if (needs_rows) {
+    OpenResult result =
+        packed_page_load(packed, rows->rel, may_hold ? rows->block_part : LOAD_PAGE_ROWS);
+
+    if (result != OPEN_DONE) return result;
+  }
+  if (rows->single_pass) block_cache_move_on(rows->rel, rows->hold, rows->logical);
+  rows->must_let_go = !may_hold && !block_is_fetchable(block);
+  block_hold(&rows->hold, rows->context, block);
+  return OPEN_DONE;
+}
+
+static void adopt_layout(PageRows* rows, const PackedPage* packed) {
+  rows->block = packed->name;
+  rows->block_rows = packed->row_count;
+  rows->origin = packed->origin;
+  rows->layout = packed->layout;
+  rows->item_count = packed->layout.item_count;
+  if (packed->layout.items != NULL)
+    rows->layout.items =
+        memcpy(rows->items, packed->layout.items, rows->item_count * sizeof(uint16));
+}
+
 /* Gives up the page's lock. Returns false if the page must be read again. */
 static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection* selection,
                         PackedPage* packed) {
@@ -132,35 +190,39 @@ static bool read_packed(PageRows* rows, const LogicalPage* page, const Selection
 
   PickedRow model = picked_under(selection, InvalidOffsetNumber);
   if (selection->snapshot == NULL && page->state == PAGE_PACKED &&
-      block_cache_get(rows->rel, page->buffer) != NULL) {
+      block_head_in_buffer_is_sound(page->buffer)) {
     HeapTupleData origin = origin_tuple(rows->rel, page->buffer);
 
     model.verdict = HeapTupleSatisfiesVacuum(&origin, selection->oldest_xmin, page->buffer);
   }
 
+  /* A reader that was refused the block does not ask again until the next one. */
+  rows->is_crowded_out = rows->is_crowded_out && rows->block.head == page->physical;
+  packed->in_buffers =
+      may_fetch_later(selection) && (rows->is_crowded_out || !is_scanning(rows, selection));
+
   OpenResult result = packed_page_open(packed, rows->rel, page, LOAD_LAYOUT);
-
+  if (result == OPEN_DONE && packed->block != NULL)
+    result = hold_block(rows, selection, packed, model.verdict != HEAPTUPLE_DEAD);
   if (result != OPEN_DONE) return result == OPEN_SKIPPED;
-
-  bool may_hold = selection->snapshot == NULL ||
-                  block_cache_may_hold(packed->block, packed->block->rows_memory, rows->hold);
-  if (model.verdict != HEAPTUPLE_DEAD)
-    result = packed_page_load(packed, rows->rel, may_hold ? rows->block_part : LOAD_PAGE_ROWS);
-  if (result != OPEN_DONE) return result == OPEN_SKIPPED;
-  if (rows->single_pass) block_cache_move_on(rows->rel, rows->hold, page->number);
-  rows->must_let_go = !may_hold;
-  block_hold(&rows->hold, rows->context, packed->block);
-  rows->origin = packed->origin;
-  rows->layout = packed->layout;
-  rows->item_count = packed->layout.item_count;
+  adopt_layout(rows, packed);
+  if (packed->block == NULL) block_hold_release(&rows->hold);
   pick_packed_rows(rows, selection, model);
   return !selection->lock_rows || lock_picked(rows, page, packed, selection->snapshot);
+}
+
+static void note_nearness(PageRows* rows, BlockNumber logical) {
+  bool is_near = BlockNumberIsValid(rows->logical) &&
+                 Max(logical, rows->logical) - Min(logical, rows->logical) <= MAX_NEAR_GAP;
+
+  rows->near_pages = is_near ? Min(rows->near_pages + 1, PAGES_WORTH_A_BLOCK) : 0;
 }
 
 static void read_page(PageRows* rows, BlockNumber logical, const Selection* selection) {
   PackedPage packed = {.strategy = rows->strategy};
   bool done = false;
 
+  note_nearness(rows, logical);
   while (!done) {
     CHECK_FOR_INTERRUPTS();
 
@@ -205,12 +267,43 @@ void page_rows_read_all(PageRows* rows, BlockNumber logical, TransactionId oldes
 void page_rows_unpack(PageRows* rows, TupleTableSlot* slot) {
   PackedPage packed = {.block = rows->hold->block, .origin = rows->origin, .layout = rows->layout};
 
-  Assert(rows->packed);
+  Assert(rows->packed && page_rows_can_unpack(rows));
   ExecClearTuple(slot);
   page_decode(rows->rel, slot->tts_tupleDescriptor, &packed, rows->copy.data);
   page_decode_set_place(rows->copy.data, rows->logical);
   block_hold_release(&rows->hold);
   rows->packed = rows->must_let_go = false;
+}
+
+static PackedPlace place_of(const PageRows* rows, int index) {
+  return (PackedPlace){rows->rel, rows->block, rows->block_rows, InvalidBuffer,
+                       rows->picked[index].row};
+}
+
+/* If its block has been replaced, the row is found through the map: its reader can still see it. */
+void page_rows_fetch(PageRows* rows, int index, TupleTableSlot* slot) {
+  PackedPlace place = place_of(rows, index);
+  ItemPointerData tid = page_rows_tid(rows, index);
+
+  if (slot_store_fetched(slot, &place, &rows->origin, &tid) == NULL ||
+      fetch_row_version(rows->rel, &tid, SnapshotAny, slot))
+    return;
+  ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+          errmsg("row (%u,%u) of table \"%s\" was removed while it was being read", rows->logical,
+                 rows->picked[index].offset, RelationGetRelationName(rows->rel)));
+}
+
+static HeapTuple form_packed(PageRows* rows, int index) {
+  TupleDesc desc = RelationGetDescr(rows->rel);
+  PackedPlace place = place_of(rows, index);
+
+  if (rows->hold != NULL) return block_hold_form_tuple(rows->hold, desc, place.row, &rows->origin);
+  Assert(has_vacuum_lock(rows->rel));
+  if (rows->window == NULL) rows->window = row_window_create(rows->context, desc, true, NULL, true);
+
+  const char* failure = row_window_move_to(rows->window, &place);
+  if (failure != NULL) damage_in_block(rows->rel, rows->block.head, failure, false);
+  return row_window_form(rows->window, &rows->origin);
 }
 
 HeapTupleHeader page_rows_header(PageRows* rows, int index) {
@@ -224,8 +317,7 @@ HeapTuple page_rows_form(PageRows* rows, int index) {
     return heap_copytuple(&stored);
   }
 
-  HeapTuple tuple = block_hold_form_tuple(rows->hold, RelationGetDescr(rows->rel),
-                                          rows->picked[index].row, &rows->origin);
+  HeapTuple tuple = form_packed(rows, index);
   ItemPointerSet(&tuple->t_self, rows->physical, rows->picked[index].offset);
   tuple->t_data->t_ctid = tuple->t_self;
   tuple->t_tableOid = RelationGetRelid(rows->rel);

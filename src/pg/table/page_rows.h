@@ -37,10 +37,17 @@ typedef struct PageRows {
   int count;
   PickedRow picked[MaxHeapTuplesPerPage];
 
+  int near_pages; /* how many have followed each other closely */
+  /* Packed rows come from the held block, or else are fetched from the named one when stored. */
   BlockHold* hold;
-  bool must_let_go; /* of the block, as soon as a slot says how to decode the page */
+  BlockName block;
+  uint32 block_rows;
+  RowWindow* window;   /* for rows that are formed */
+  bool is_crowded_out; /* of the cache, by other readers */
+  bool must_let_go;    /* of the block, as soon as a slot says how to decode the page */
   BlockOrigin origin;
   AvqPageLayout layout;
+  uint16 items[MaxHeapTuplesPerPage];
   PGAlignedBlock copy;
 } PageRows;
 
@@ -67,14 +74,23 @@ static inline HeapTupleData page_rows_loose_tuple(PageRows* rows, int index) {
   return heap_page_tuple(rows->rel, rows->copy.data, rows->physical, rows->picked[index].offset);
 }
 
+/* Only the rows of format 1 are sure to fit a page as they are. */
+static inline bool page_rows_can_unpack(const PageRows* rows) {
+  return rows->hold != NULL && !block_is_fetchable(rows->hold->block);
+}
+
 /* Makes the packed page at hand look loose. The slot is emptied. */
 void page_rows_unpack(PageRows* rows, TupleTableSlot* slot);
+
+void page_rows_fetch(PageRows* rows, int index, TupleTableSlot* slot);
 
 static inline void page_rows_store(PageRows* rows, int index, TupleTableSlot* slot) {
   ItemPointerData tid = page_rows_tid(rows, index);
 
   if (unlikely(rows->must_let_go)) page_rows_unpack(rows, slot);
-  if (rows->packed) {
+  if (rows->packed && rows->hold == NULL) {
+    page_rows_fetch(rows, index, slot);
+  } else if (rows->packed) {
     slot->tts_tableOid = RelationGetRelid(rows->rel);
     slot_store_packed(slot, rows->hold->block, rows->picked[index].row, &rows->origin, &tid);
   } else {
@@ -86,7 +102,7 @@ static inline void page_rows_store(PageRows* rows, int index, TupleTableSlot* sl
 
 /* The row's visibility fields: its own, or its block's. */
 HeapTupleHeader page_rows_header(PageRows* rows, int index);
-/* A new copy of the row, whose t_self is physical. */
+/* A new copy of the row, whose t_self is physical. The caller keeps VACUUM out of the table. */
 HeapTuple page_rows_form(PageRows* rows, int index);
 /* The index of the row at `offset`, or -1. Not for page_rows_read_chains. */
 int page_rows_find(const PageRows* rows, OffsetNumber offset);

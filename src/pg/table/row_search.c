@@ -72,7 +72,7 @@ bool hot_chain_find_visible(HotChain* chain, Relation rel, const LogicalPage* pa
 
 bool packed_rows_are_visible(Relation rel, const LogicalPage* page, Snapshot snapshot) {
   /* Let the caller go on to report a damaged head, rather than act on what it says. */
-  if (page->state == PAGE_DAMAGED || block_cache_get(rel, page->buffer) == NULL) return true;
+  if (page->state == PAGE_DAMAGED || !block_head_in_buffer_is_sound(page->buffer)) return true;
 
   HeapTupleData origin = origin_tuple(rel, page->buffer);
   return loose_row_is_visible(rel, page, &origin, snapshot, false);

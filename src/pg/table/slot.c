@@ -22,6 +22,13 @@ typedef struct RowSlot {
   uint32 row;
   BlockOrigin origin;
   BlockHold* hold;
+
+  /* A packed row is in the window, if it is not in the held block. */
+  bool is_in_window;
+  RowWindow* window;
+  bool is_limited;
+  bool wants_xmin;
+  const Bitmapset* wanted;
 } RowSlot;
 
 static void drop_tuple(RowSlot* slot) {
@@ -60,6 +67,7 @@ static void row_slot_release(TupleTableSlot* base) {
   RowSlot* slot = (RowSlot*)base;
 
   if (slot->scratch != NULL) pfree(slot->scratch);
+  if (slot->window != NULL) row_window_free(slot->window);
   block_hold_release(&slot->hold);
 }
 
@@ -72,6 +80,14 @@ static void row_slot_getsomeattrs(TupleTableSlot* base, int count) {
     return;
   }
 
+  if (slot->is_in_window) {
+    /* The server fills in any attributes that the row lacks, and may then ask for more. */
+    if (base->tts_nvalid == 0)
+      base->tts_nvalid =
+          (AttrNumber)row_window_read(slot->window, base->tts_values, base->tts_isnull);
+    return;
+  }
+
   AvqCursor* cursor = block_hold_cursor(slot->hold, base->tts_tupleDescriptor);
   core_check(avq_cursor_read(cursor, slot->row, base->tts_nvalid, count, base->tts_values,
                              base->tts_isnull, &filled));
@@ -81,9 +97,14 @@ static void row_slot_getsomeattrs(TupleTableSlot* base, int count) {
 static HeapTuple form_tuple(RowSlot* slot) {
   TupleTableSlot* base = &slot->heap.base;
   TupleDesc desc = base->tts_tupleDescriptor;
-  HeapTuple tuple = slot->packed ? block_hold_form_tuple(slot->hold, desc, slot->row, &slot->origin)
-                                 : heap_form_tuple(desc, base->tts_values, base->tts_isnull);
+  HeapTuple tuple;
 
+  if (!slot->packed)
+    tuple = heap_form_tuple(desc, base->tts_values, base->tts_isnull);
+  else if (slot->is_in_window)
+    tuple = row_window_form(slot->window, &slot->origin);
+  else
+    tuple = block_hold_form_tuple(slot->hold, desc, slot->row, &slot->origin);
   tuple->t_self = base->tts_tid;
   if (slot->packed) tuple->t_data->t_ctid = base->tts_tid;
   tuple->t_tableOid = base->tts_tableOid;
@@ -246,6 +267,60 @@ void slot_store_packed(TupleTableSlot* base, CachedBlock* block, uint32 row,
     return;
   }
   start_row(slot, true, tid);
+  slot->is_in_window = false;
   slot->row = row;
   slot->origin = *origin;
+}
+
+static const char* store_fetched_in_other_slot(TupleTableSlot* slot, const PackedPlace* place,
+                                               const BlockOrigin* origin,
+                                               const ItemPointerData* tid) {
+  MemoryContext caller = MemoryContextSwitchTo(slot->tts_mcxt);
+  RowWindow* window =
+      row_window_create(slot->tts_mcxt, slot->tts_tupleDescriptor, true, NULL, true);
+  const char* failure = row_window_move_to(window, place);
+
+  ExecClearTuple(slot);
+  if (failure == NULL) {
+    HeapTuple tuple = row_window_form(window, origin);
+
+    tuple->t_data->t_ctid = *tid;
+    tuple->t_tableOid = slot->tts_tableOid;
+    store_in_other_slot(slot, tuple, tid);
+  }
+  row_window_free(window);
+  MemoryContextSwitchTo(caller);
+  return failure;
+}
+
+const char* slot_store_fetched(TupleTableSlot* base, const PackedPlace* place,
+                               const BlockOrigin* origin, const ItemPointerData* tid) {
+  RowSlot* slot = (RowSlot*)base;
+  ItemPointerData own_tid = *tid;
+
+  base->tts_tableOid = RelationGetRelid(place->rel);
+  if (unlikely(base->tts_ops != &row_slot_ops))
+    return store_fetched_in_other_slot(base, place, origin, &own_tid);
+  if (slot->window == NULL) {
+    slot->window = row_window_create(base->tts_mcxt, base->tts_tupleDescriptor, !slot->is_limited,
+                                     slot->wanted, !slot->is_limited || slot->wants_xmin);
+  }
+  /* An error must not leave it with values that the window has given up. */
+  row_slot_clear(base);
+
+  const char* failure = row_window_move_to(slot->window, place);
+  if (failure != NULL) return failure;
+  start_row(slot, true, &own_tid);
+  slot->is_in_window = true;
+  slot->origin = *origin;
+  return NULL;
+}
+
+void slot_limit_columns(TupleTableSlot* base, const Bitmapset* columns, bool wants_xmin) {
+  RowSlot* slot = (RowSlot*)base;
+
+  Assert(base->tts_ops == &row_slot_ops);
+  slot->is_limited = true;
+  slot->wanted = columns;
+  slot->wants_xmin = wants_xmin;
 }

@@ -11,6 +11,7 @@
 #include "pg/table/bulk.h"
 #include "pg/table/statement.h"
 #include "pg/table/table_method.h"
+#include "pg/table/wanted_columns.h"
 
 static ExecutorStart_hook_type next_start = NULL;
 static ExecutorRun_hook_type next_run = NULL;
@@ -94,7 +95,9 @@ static void on_executor_start(QueryDesc* query, int flags) {
       !IsInParallelMode())
     bulk_flush_from(FirstCommandId);
   (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
-  if (query->planstate != NULL) prefetch_guard_apply(query, is_avq_table);
+  if (query->planstate == NULL || (flags & EXEC_FLAG_EXPLAIN_ONLY)) return;
+  prefetch_guard_apply(query, is_avq_table);
+  wanted_columns_apply(query);
 }
 
 static void on_executor_run(EXECUTOR_RUN_PARAMETERS) {

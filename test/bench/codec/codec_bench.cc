@@ -18,7 +18,7 @@ std::vector<uint32_t> IntsFor(CodecId codec) {
     if (codec == CodecId::kDelta || codec == CodecId::kAvq) value += previous;
     if (codec == CodecId::kRunLength && random() % 16 != 0) value = previous;
     if (codec == CodecId::kSparse && random() % 16 != 0) value = 0;
-    if (codec == CodecId::kHuffman) value >>= 2 + random() % 8;
+    if (codec == CodecId::kRestartHuffman) value >>= 2 + random() % 8;
     previous = value;
   }
   return values;
