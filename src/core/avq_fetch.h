@@ -20,8 +20,9 @@ typedef struct AvqPages {
   /*
    * Gives a page's AVQ_PAGE_BYTES, which must stay as they are until it is called again. It must
    * return, and never jump: if it gives NULL, the call into the core ends with AVQ_NO_PAGE.
+   * The bytes at the two places on the page will be read next, and are worth prefetching.
    */
-  const uint8_t* (*turn_to)(void* owner, uint32_t page);
+  const uint8_t* (*turn_to)(void* owner, uint32_t page, uint32_t soon, uint32_t also_soon);
   void* owner;
   uint32_t start;
   uint32_t size;

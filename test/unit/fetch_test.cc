@@ -112,7 +112,9 @@ TEST(FetchTest, RefusesColumnsOfAnotherType) {
 }
 
 TEST(FetchTest, StopsAtAPageThatIsRefused) {
-  const AvqPages pages{[](void*, uint32_t) -> const uint8_t* { return nullptr; }, nullptr, 0, 500};
+  const AvqPages pages{
+      [](void*, uint32_t, uint32_t, uint32_t) -> const uint8_t* { return nullptr; }, nullptr, 0,
+      500};
   EXPECT_EQ(Guarded([&] { FetchRows(pages, std::array{kInt4}, {0, 1}); }), AVQ_NO_PAGE);
 }
 

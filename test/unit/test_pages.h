@@ -26,7 +26,8 @@ class TestPages {
   std::set<uint32_t> touched;
 
  private:
-  static const uint8_t* TurnTo(void* owner, uint32_t page) {
+  static const uint8_t* TurnTo(void* owner, uint32_t page, uint32_t /*soon*/,
+                               uint32_t /*also_soon*/) {
     auto& self = *static_cast<TestPages*>(owner);
     const uint8_t* from = &self.image_.at(size_t{page} * AVQ_PAGE_BYTES);
     std::ranges::fill(self.at_hand_, 0xA5);

@@ -27,7 +27,17 @@ class PagedBytes {
   }
 
   // From the offset to the end of its page or of the block, with no slack. It is never empty.
-  Bytes Run(size_t offset);
+  Bytes Run(size_t offset) {
+    if (offset - window_begin_ >= window_size_) TurnTo(offset, offset);
+    return {window_ + (offset - window_begin_), window_size_ - (offset - window_begin_)};
+  }
+
+  // Lets the cache misses for two places overlap, with each other and with turning to the first.
+  void Prefetch(size_t offset, size_t also) {
+    if (offset - window_begin_ >= window_size_) TurnTo(offset, also);
+    __builtin_prefetch(window_ + (offset - window_begin_));
+    if (also - window_begin_ < window_size_) __builtin_prefetch(window_ + (also - window_begin_));
+  }
 
   void Copy(size_t offset, size_t size, uint8_t* to);
 
@@ -37,6 +47,7 @@ class PagedBytes {
   }
 
  private:
+  void TurnTo(size_t offset, size_t also);
   Bytes ReadElsewhere(size_t offset, size_t size);
 
   AvqPages pages_{};
@@ -69,6 +80,10 @@ class PagedSpan {
   void Copy(size_t offset, size_t size, uint8_t* to) const {
     Check(offset, size);
     bytes_->Copy(begin_ + offset, size, to);
+  }
+
+  void Prefetch(size_t offset, size_t also) const {
+    if (offset < size_) bytes_->Prefetch(begin_ + offset, begin_ + also);
   }
 
   // For numbers whose length is not known yet: as many bytes as the span has, up to `most`.

@@ -10,15 +10,33 @@ void PagedSegment::FetchInts(uint32_t length, Extent wanted, uint32_t* out) cons
     const uint32_t vector = first / kVectorSize;
     const uint32_t start = vector * kVectorSize;
     const uint32_t end = std::min(wanted.end, start + kVectorSize);
-    codec.fetch(Header(), Chunk(vector), VectorLength(length, vector), {first - start, end - start},
+    const PagedSpan chunk = Chunk(vector);
+    if (record_.stripe_size == 1)
+      chunk.Prefetch(0, chunk.size() * (first - start) / VectorLength(length, vector));
+    codec.fetch(Header(), chunk, VectorLength(length, vector), {first - start, end - start},
                 out + (first - wanted.begin));
     first = end;
   }
 }
 
-void LaneFetcher::MoveTo(Extent rows) {
+void PagedSegment::PrefetchStripe(uint32_t length, uint32_t index) const {
+  constexpr uint32_t kMaxSlots = 8;
+  if (record_.stripe_size == 1 || record_.slot != 0) return;
+  const uint32_t vector = index / kVectorSize;
+  const uint32_t slots = std::min<uint32_t>(record_.stripe_size, kMaxSlots);
+  std::array<Extent, kMaxSlots> parts;
+  for (uint32_t slot = 0; slot < slots; ++slot)
+    parts[slot] = record_.chunks.Part(bytes_, part_count_, record_.PartOfVector(vector) + slot);
+  for (const Extent part : std::span(parts).first(slots)) {
+    PagedSpan(bytes_, bodies_offset_ + record_.chunks_offset + part.begin, part.size())
+        .Prefetch(0, part.size() * (index % kVectorSize) / VectorLength(length, vector));
+  }
+}
+
+void LaneFetcher::MoveTo(Extent rows, bool wants_most) {
   AVQ_ASSERT(rows.begin < rows.end && rows.begin / kVectorSize == (rows.end - 1) / kVectorSize);
   rows_ = rows;
+  wants_most_ = wants_most;
   ++move_;
   pool_used_ = 0;
   if (known_.size() < head_.lane_count) known_.resize(head_.lane_count);
@@ -72,10 +90,12 @@ LaneFetcher::Known LaneFetcher::Fetch(uint32_t lane, const LaneInfo* user) {
     case LaneKind::kZero:
       std::fill_n(out, count, 0);
       break;
-    case LaneKind::kStored:
-      PagedSegment(bytes_, head_, record.number, VectorCount(head_.row_count))
-          .FetchInts(head_.row_count, rows_, out);
+    case LaneKind::kStored: {
+      const PagedSegment segment(bytes_, head_, record.number, VectorCount(head_.row_count));
+      if (wants_most_) segment.PrefetchStripe(head_.row_count, rows_.begin);
+      segment.FetchInts(head_.row_count, rows_, out);
       break;
+    }
     case LaneKind::kDigit:
       for (uint32_t i = 0; i < count; ++i) out[i] = from[i] / info.weight % (info.max + 1);
       break;

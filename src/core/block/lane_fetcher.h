@@ -28,6 +28,8 @@ class PagedSegment {
 
   // For integers, of which it has `length`. Those wanted are at least one, in any of its vectors.
   void FetchInts(uint32_t length, Extent wanted, uint32_t* out) const;
+  // If it is the first of a stripe, lets the cache misses of all its segments overlap.
+  void PrefetchStripe(uint32_t length, uint32_t index) const;
 
  private:
   PagedBytes& bytes_;
@@ -42,8 +44,9 @@ class LaneFetcher {
   // Keeps the references.
   LaneFetcher(PagedBytes& bytes, const BlockRecord& head) : bytes_(bytes), head_(head) {}
 
-  // The rows are at least one, and lie in one vector.
-  void MoveTo(Extent rows);
+  // The rows are at least one, and lie in one vector. `wants_most` says that most lanes will be
+  // read.
+  void MoveTo(Extent rows, bool wants_most);
 
   // A value for each row, valid until the next call. One above `most` counts as corruption.
   const uint32_t* Values(uint32_t lane, uint64_t most);
@@ -69,6 +72,7 @@ class LaneFetcher {
   PagedBytes& bytes_;
   const BlockRecord& head_;
   Extent rows_{0, 0};
+  bool wants_most_ = false;
   uint64_t move_ = 0;
   std::vector<Known> known_;
   std::vector<uint32_t> pool_;

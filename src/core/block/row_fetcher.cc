@@ -69,7 +69,7 @@ Bytes RowFetcher::Fetch(const AvqFetchRequest& request) {
     buffer_ = {};
   }
   results_.Clear();
-  lanes_.MoveTo(rows_);
+  lanes_.MoveTo(rows_, 2 * request.column_count > head_.column_count);
   FetchHeaders(request);
   for (uint32_t i = 0; i < request.column_count; ++i) {
     const AvqWantedColumn& wanted = request.columns[i];

@@ -41,7 +41,7 @@ static void make_latest(BlockVisit* visit, int place, uint32 page, Buffer buffer
   visit->pins[0].buffer = buffer;
 }
 
-static const uint8* read_body(BlockVisit* visit, uint32 page) {
+static const uint8* read_body(BlockVisit* visit, uint32 page, const uint32* soon) {
   const BlockHead* head = (const BlockHead*)turn_back_to(visit, visit->head, 0);
 
   if (head == NULL) return NULL;
@@ -53,22 +53,29 @@ static const uint8* read_body(BlockVisit* visit, uint32 page) {
 
   Buffer buffer = ReadBuffer(visit->rel, physical);
   make_latest(visit, visit->pin_count++, page, buffer);
+  __builtin_prefetch(BufferGetPage(buffer));
+  __builtin_prefetch((char*)page_payload(BufferGetPage(buffer)) + soon[0]);
+  __builtin_prefetch((char*)page_payload(BufferGetPage(buffer)) + soon[1]);
   return examine(visit, buffer, page);
 }
 
 /* An error must not jump over the core, so it waits here until the core has returned. */
-static const uint8* turn_with_care(BlockVisit* visit, Buffer pinned, uint32 page) {
+static const uint8* turn_with_care(BlockVisit* visit, Buffer pinned, uint32 page,
+                                   const uint32* soon) {
   const uint8* volatile payload = NULL;
 
   PG_TRY();
-  { payload = BufferIsValid(pinned) ? turn_back_to(visit, pinned, page) : read_body(visit, page); }
+  {
+    payload =
+        BufferIsValid(pinned) ? turn_back_to(visit, pinned, page) : read_body(visit, page, soon);
+  }
   PG_CATCH();
   { visit->has_error = true; }
   PG_END_TRY();
   return payload;
 }
 
-static const uint8* turn_to(void* owner, uint32 page) {
+static const uint8* turn_to(void* owner, uint32 page, uint32 soon, uint32 also_soon) {
   BlockVisit* visit = owner;
   Buffer pinned = page == 0 ? visit->head : InvalidBuffer;
 
@@ -81,7 +88,7 @@ static const uint8* turn_to(void* owner, uint32 page) {
   }
   if (likely(BufferIsValid(pinned) && visit->pins_suffice))
     return page_payload(BufferGetPage(pinned));
-  return turn_with_care(visit, pinned, page);
+  return turn_with_care(visit, pinned, page, (uint32[]){soon, also_soon});
 }
 
 bool block_visit_begin(BlockVisit* visit, Relation rel, BlockName name, Buffer head) {
@@ -123,7 +130,7 @@ bool block_visit_copy(BlockVisit* visit, Size offset, Size size, void* to) {
     return false;
   }
   while (size > 0) {
-    const uint8* payload = turn_to(visit, offset / PAGE_PAYLOAD_SIZE);
+    const uint8* payload = turn_to(visit, offset / PAGE_PAYLOAD_SIZE, 0, 0);
     Size taken = Min(size, PAGE_PAYLOAD_SIZE - offset % PAGE_PAYLOAD_SIZE);
 
     if (payload == NULL) return block_visit_accepts(visit, AVQ_NO_PAGE);

@@ -19,8 +19,8 @@ typedef struct BlockName {
   uint64 id;
 } BlockName;
 
-/* With the pins that the rest of a query holds, these fit the server's small array of pins. */
-enum { VISIT_PINS = 5 };
+/* Enough for the pages of the directory, and those of a column or two. */
+enum { VISIT_PINS = 8 };
 
 typedef struct BlockVisit {
   AvqPages pages;
