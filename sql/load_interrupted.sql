@@ -15,7 +15,7 @@ CREATE FUNCTION logs_as_little(statement text) RETURNS boolean LANGUAGE sql
   RETURN wal_of('avq', statement) < 1.2 * wal_of('heap', statement);
 
 -- Rows that are written loose take about a heap's WAL, whether they are toasted or flushed singly.
-CALL on_both('CREATE TABLE t (id int, body text)');
+CALL on_both('CREATE TABLE t (id int, body text); ALTER TABLE t ALTER body SET STORAGE EXTERNAL');
 SELECT logs_as_little($$INSERT INTO t SELECT n, (SELECT string_agg(md5((n * 1000 + k)::text), '')
   FROM generate_series(1, 70) k) FROM generate_series(1, 300) n$$);
 CREATE FUNCTION look_first() RETURNS trigger LANGUAGE plpgsql AS $$

@@ -74,13 +74,12 @@ SELECT same('SELECT *, pg_column_size(document) FROM documents'), same('SELECT *
        stored('avq.documents'), codecs && '{tokens,zstd frames,paths}'
 FROM avq_column_stats('avq.documents') WHERE attname = 'document';
 
--- Compressed and out-of-line values, which keep their form.
+-- Values that the server compresses, and values that are to stay out of line.
 CALL on_both($$CREATE TABLE toasted (n int, inline text, outside text);
   ALTER TABLE toasted ALTER outside SET STORAGE EXTERNAL;
   INSERT INTO toasted SELECT n, repeat(n::text, 3000), CASE WHEN n % 5 = 0 THEN repeat(md5(n::text), 300) END
   FROM generate_series(1, 600) n$$);
-SELECT same('SELECT *, pg_column_compression(inline), pg_column_size(inline) FROM toasted'),
-       stored('avq.toasted');
+SELECT same('SELECT *, pg_column_size(outside) FROM toasted'), stored('avq.toasted');
 CALL on_both($$INSERT INTO toasted SELECT * FROM toasted WHERE n IN (5, 10);
                DELETE FROM toasted WHERE n % 25 = 0; UPDATE toasted SET n = -n WHERE n % 35 = 0$$);
 VACUUM avq.toasted;

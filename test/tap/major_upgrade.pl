@@ -10,7 +10,7 @@ my @TABLES = qw(packed loose mixed unfrozen);
 my $ROWS   = <<'SQL';
 SELECT n AS id, n % 40 AS kind, 'gone ' || n AS old, md5(n::text) AS label, n::int2 AS small,
   CASE WHEN n % 1000 = 9 THEN (SELECT string_agg(md5(n || '/' || part), '')
-                               FROM generate_series(1, 500) part) END AS toasted
+                               FROM generate_series(1, 500 + n % 2000 * 2) part) END AS toasted
 FROM generate_series(1, 6000) n
 SQL
 

@@ -154,6 +154,15 @@ static inline void count_scanned_rows(Relation rel, int64 rows) {
 #endif
 }
 
+/* The columns whose change rules out a HOT update. They include every key. */
+static inline Bitmapset* indexed_columns(Relation rel) {
+#if PG_VERSION_NUM >= 160000
+  return RelationGetIndexAttrBitmap(rel, INDEX_ATTR_BITMAP_HOT_BLOCKING);
+#else
+  return RelationGetIndexAttrBitmap(rel, INDEX_ATTR_BITMAP_ALL);
+#endif
+}
+
 /* Such columns exist from 18 on. */
 #define column_is_virtual(attribute) ((attribute)->attgenerated == 'v')
 

@@ -3,6 +3,7 @@
 #include "access/heapam.h"
 #include "access/heapam_xlog.h"
 #include "access/nbtxlog.h"
+#include "access/visibilitymap.h"
 #include "access/xloginsert.h"
 #include "catalog/pg_control.h"
 #include "miscadmin.h"
@@ -35,6 +36,23 @@ void wal_log_snapshot_conflict(Relation rel, FullTransactionId newest) {
   XLogBeginInsert();
   XLogRegisterData((char*)&record, SizeOfBtreeReusePage);
   XLogInsert(RM_BTREE_ID, XLOG_BTREE_REUSE_PAGE);
+}
+
+/*
+ * The server's records that clear such bits all belong to a transaction, and a generic record needs
+ * a page header that the server's checks of a heap's map trip over. The bits lie in what a standard
+ * page has for a hole, so this image has none of them. Replay thus clears the other pages' too,
+ * which is always safe, and saves 8 kB of WAL for each page.
+ */
+void wal_clear_heap_visibility(Relation heap, BlockNumber page, Buffer bits) {
+  if (!visibilitymap_clear(heap, page, bits, VISIBILITYMAP_VALID_BITS) || !RelationNeedsWAL(heap))
+    return;
+  LockBuffer(bits, BUFFER_LOCK_EXCLUSIVE);
+  START_CRIT_SECTION();
+  MarkBufferDirty(bits);
+  log_newpage_buffer(bits, true);
+  END_CRIT_SECTION();
+  LockBuffer(bits, BUFFER_LOCK_UNLOCK);
 }
 
 void wal_log_unused_items(Relation rel, Buffer buffer, OffsetNumber* offsets, int count) {

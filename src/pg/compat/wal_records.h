@@ -15,6 +15,9 @@ void wal_log_transaction_id(void);
 /* Cancels the standby snapshots that do not see `newest` as finished. */
 void wal_log_snapshot_conflict(Relation rel, FullTransactionId newest);
 
+/* Clears the visibility bits of a locked page of a real heap, given their pinned page. */
+void wal_clear_heap_visibility(Relation heap, BlockNumber page, Buffer bits);
+
 /* These two are called in a critical section, after the change, and set the page's LSN. */
 
 /* That dead items of a heap page have become unused. */

@@ -5,6 +5,7 @@
 #include "storage/procarray.h"
 
 #include "pg/inspect/table_walk.h"
+#include "pg/storage/block_write.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/page_set.h"
 
@@ -13,6 +14,18 @@ static bool load_was_aborted(const BlockOrigin* origin) {
 
   return !HeapTupleHeaderXminCommitted(&origin->header) && TransactionIdIsNormal(xid) &&
          !TransactionIdIsInProgress(xid) && !TransactionIdDidCommit(xid);
+}
+
+/* The pages that its long values would fill beyond its logical ones. 0 if the block has gone. */
+static int64 pages_of_long_values(Relation rel, const CachedBlock* block) {
+  Buffer buffer = ReadBuffer(rel, block->head_page);
+  Page head = BufferGetPage(buffer);
+
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  bool is_there = page_kind(head) == PAGE_BLOCK_HEAD && page_stamp(head)->owner == block->id;
+  int64 plain_pages = is_there ? block_plain_pages(head) : 0;
+  UnlockReleaseBuffer(buffer);
+  return Max(plain_pages - block->head->logical_count, 0);
 }
 
 void walk_table(Relation rel, StorageTotals* totals, BlockVisitor visit, void* context) {
@@ -38,6 +51,7 @@ void walk_table(Relation rel, StorageTotals* totals, BlockVisitor visit, void* c
     if (page_set_contains(&heads_seen, packed.block->head_page)) continue;
     page_set_add(&heads_seen, packed.block->head_page);
     totals->blocks++;
+    totals->heap_bytes += BLCKSZ * pages_of_long_values(rel, packed.block);
     if (visit != NULL) visit(rel, packed.block, context);
   }
   pfree(heads_seen.words);

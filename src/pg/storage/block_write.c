@@ -45,7 +45,7 @@ static void format_page(Page page, PageKind kind, uint64 id, uint16 position, co
 
 void block_format_head(Page page, const NewBlock* block) {
   Assert(block->written_bodies == block->image->body_count);
-  format_page(page, PAGE_BLOCK_HEAD, block->id, 0, block->image);
+  format_page(page, PAGE_BLOCK_HEAD, block->id, block->plain_pages, block->image);
 }
 
 static Buffer take_free_page(Relation rel, FreePages* free_pages) {
@@ -100,7 +100,8 @@ BlockNumber block_write(Relation rel, NewBlock* block, FreePages* free_pages) {
   BlockNumber head = InvalidBlockNumber;
 
   if (block_write_bodies(rel, block, free_pages))
-    head = write_page(rel, PAGE_BLOCK_HEAD, block->id, 0, block->image, free_pages);
+    head =
+        write_page(rel, PAGE_BLOCK_HEAD, block->id, block->plain_pages, block->image, free_pages);
   if (!BlockNumberIsValid(head)) block_abandon(rel, block, free_pages);
   return head;
 }
@@ -109,7 +110,7 @@ void block_append(Relation rel, RowBatch* batch, const BlockOrigin* origin, bool
   AvqEncoded encoded = row_batch_encode(batch, rel, may_reorder);
   PageRun run = {.count = encoded.page_count};
   BlockHead* image = image_of_batch(batch, &encoded, origin, &run, 1);
-  NewBlock block = {.image = image};
+  NewBlock block = {.image = image, .plain_pages = batch->bytes / BLCKSZ};
 
   meta_ensure(rel);
   table_lock(rel, TABLE_LOCK_LOADING, ShareLock);
@@ -117,7 +118,7 @@ void block_append(Relation rel, RowBatch* batch, const BlockOrigin* origin, bool
 
   table_lock(rel, TABLE_LOCK_NUMBERING, ExclusiveLock);
   image->first_logical = numbering_find_run(rel, run.count);
-  BlockNumber head = write_page(rel, PAGE_BLOCK_HEAD, block.id, 0, image, NULL);
+  BlockNumber head = write_page(rel, PAGE_BLOCK_HEAD, block.id, block.plain_pages, image, NULL);
   if (map_replace_run(rel, image->first_logical, run.count, MAP_UNUSED, entry_for_block(head)) !=
       run.count)
     elog(ERROR, "logical pages from %u on were already in use", image->first_logical);
@@ -143,15 +144,15 @@ NewBlock block_code_pages(Relation rel, RowBatch* batch) {
   BlockHead* image = image_of_batch(batch, &encoded, &origin, runs, run_count);
   image->first_logical = pages[0];
   pfree(runs);
-  return (NewBlock){.image = image};
+  return (NewBlock){.image = image, .plain_pages = batch->bytes / BLCKSZ};
 }
 
-NewBlock block_copy(const CachedBlock* loaded) {
+NewBlock block_copy(const CachedBlock* loaded, uint16 plain_pages) {
   const uint8* coded = (const uint8*)loaded->head + block_coded_offset(loaded->head);
   BlockHead* image = build_image(loaded->head, block_runs(loaded), coded);
 
   image->origin = origin_frozen();
-  return (NewBlock){.image = image};
+  return (NewBlock){.image = image, .plain_pages = plain_pages};
 }
 
 void block_free_page(Relation rel, BlockNumber physical, uint64 id, FreePages* free_pages) {

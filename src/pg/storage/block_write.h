@@ -5,6 +5,12 @@
 #include "pg/storage/block.h"
 #include "pg/storage/row_batch.h"
 
+/*
+ * The size of a block's rows before coding, in pages, or 0 if it was not noted. With long values,
+ * that exceeds its logical pages. The head has it where a body has its position.
+ */
+static inline uint16 block_plain_pages(Page head) { return page_stamp(head)->position; }
+
 /* Codes new rows as a block and gives it logical pages of its own. */
 void block_append(Relation rel, RowBatch* batch, const BlockOrigin* origin, bool may_reorder);
 
@@ -13,10 +19,11 @@ typedef struct NewBlock {
   BlockHead* image;
   uint64 id;
   uint32 written_bodies;
+  uint16 plain_pages; /* see block_plain_pages */
 } NewBlock;
 
 NewBlock block_code_pages(Relation rel, RowBatch* batch);
-NewBlock block_copy(const CachedBlock* loaded);
+NewBlock block_copy(const CachedBlock* loaded, uint16 plain_pages);
 
 /*
  * Returns the head, or InvalidBlockNumber if the disk is full. Until the caller points the map at

@@ -8,46 +8,77 @@ static HeapTupleHeader tuple_at(Page page, OffsetNumber offset) {
   return (HeapTupleHeader)PageGetItem(page, PageGetItemId(page, offset));
 }
 
-static bool place_tuple(Page page, OffsetNumber offset, HeapTuple tuple) {
+void page_tuples_form(PageTuples* tuples, TupleDesc desc, const PackedPage* packed) {
+  const AvqPageLayout* layout = &packed->layout;
+  BlockHold* hold = NULL;
+
+  Assert(layout->item_count <= MaxHeapTuplesPerPage);
+  block_hold(&hold, CurrentMemoryContext, packed->block);
+  tuples->item_count = layout->item_count;
+  tuples->row_count = 0;
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
+    tuples->items[offset - 1] = layout_item(layout, offset);
+    if (tuples->items[offset - 1] != AVQ_ITEM_ROW) continue;
+    tuples->rows[tuples->row_count] =
+        block_hold_form_tuple(hold, desc, layout->first_row + tuples->row_count, &packed->origin);
+    tuples->row_count++;
+  }
+  block_hold_release(&hold);
+}
+
+void page_tuples_free(PageTuples* tuples) {
+  for (int row = 0; row < tuples->row_count; row++) heap_freetuple(tuples->rows[row]);
+}
+
+Size page_tuples_size(const PageTuples* tuples) {
+  Size size = tuples->item_count * sizeof(ItemIdData);
+
+  for (int row = 0; row < tuples->row_count; row++) size += MAXALIGN(tuples->rows[row]->t_len);
+  return size;
+}
+
+static void place_tuple(Page page, OffsetNumber offset, HeapTuple tuple) {
   PageHeader header = (PageHeader)page;
 
-  if (MAXALIGN(tuple->t_len) > PageGetExactFreeSpace(page)) return false;
   header->pd_upper -= MAXALIGN(tuple->t_len);
   memcpy(page + header->pd_upper, tuple->t_data, tuple->t_len);
   ItemIdSetNormal(PageGetItemId(page, offset), header->pd_upper, tuple->t_len);
-  return true;
 }
 
-void page_decode(Relation rel, TupleDesc desc, const PackedPage* packed, Page page) {
-  const AvqPageLayout* layout = &packed->layout;
-  uint32 row = layout->first_row;
-  BlockHold* hold = NULL;
+static void place_redirects(const PageTuples* tuples, Page page) {
+  AvqPageLayout layout = {.item_count = tuples->item_count, .items = tuples->items};
 
-  block_hold(&hold, CurrentMemoryContext, packed->block);
-  PageInit(page, BLCKSZ, 0);
-  ((PageHeader)page)->pd_lower += layout->item_count * sizeof(ItemIdData);
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout.item_count; offset++) {
+    uint16 target = layout_item(&layout, offset);
 
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
-    uint16 item = layout_item(layout, offset);
-
-    if (item == AVQ_ITEM_UNUSED) PageSetHasFreeLinePointers(page);
-    if (item != AVQ_ITEM_ROW) continue;
-
-    HeapTuple tuple = block_hold_form_tuple(hold, desc, row++, &packed->origin);
-    if (!place_tuple(page, offset, tuple))
-      damage_in_block(rel, packed->block->head_page, "a page's rows do not fit a page", false);
-    heap_freetuple(tuple);
-  }
-
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
-    uint16 target = layout_item(layout, offset);
-
-    if (target == AVQ_ITEM_ROW || layout_item(layout, target) != AVQ_ITEM_ROW) continue;
+    if (target == AVQ_ITEM_ROW || layout_item(&layout, target) != AVQ_ITEM_ROW) continue;
     ItemIdSetRedirect(PageGetItemId(page, offset), target);
     HeapTupleHeaderSetHeapOnly(tuple_at(page, target));
     tuple_at(page, target)->t_infomask |= HEAP_UPDATED;
   }
-  block_hold_release(&hold);
+}
+
+void page_tuples_lay_out(const PageTuples* tuples, Relation rel, BlockNumber head, Page page) {
+  int row = 0;
+
+  if (page_tuples_size(tuples) > HEAP_PAGE_SPACE)
+    damage_in_block(rel, head, "a page's rows do not fit a page", false);
+  PageInit(page, BLCKSZ, 0);
+  ((PageHeader)page)->pd_lower += tuples->item_count * sizeof(ItemIdData);
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= tuples->item_count; offset++) {
+    if (tuples->items[offset - 1] == AVQ_ITEM_UNUSED) PageSetHasFreeLinePointers(page);
+    if (tuples->items[offset - 1] == AVQ_ITEM_ROW) place_tuple(page, offset, tuples->rows[row++]);
+  }
+  place_redirects(tuples, page);
+}
+
+void page_decode(Relation rel, TupleDesc desc, const PackedPage* packed, Page page) {
+  BlockNumber head = packed->block->head_page;
+  PageTuples tuples;
+
+  page_tuples_form(&tuples, desc, packed);
+  page_tuples_lay_out(&tuples, rel, head, page);
+  page_tuples_free(&tuples);
 }
 
 void page_decode_set_place(Page page, BlockNumber physical) {

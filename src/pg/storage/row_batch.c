@@ -1,6 +1,5 @@
 #include "postgres.h"
 
-#include "access/heaptoast.h"
 #include "utils/memutils.h"
 
 #include "pg/core_call.h"
@@ -27,13 +26,13 @@ void row_batch_free(RowBatch* batch) { MemoryContextDelete(batch->context); }
 
 bool row_batch_has_room(const RowBatch* batch, bool whole_page) {
   return batch->count + (whole_page ? MaxHeapTuplesPerPage : 1) <= batch->max_rows &&
-         batch->page_bytes + BLCKSZ <= MAX_BATCH_BYTES && batch->page_count < MAX_BATCH_PAGES;
+         batch->bytes + BLCKSZ <= MAX_BATCH_BYTES && batch->page_count < MAX_BATCH_PAGES;
 }
 
 static void* take_bytes(RowBatch* batch, Size size) {
   size = MAXALIGN(size);
   if (size > batch->chunk_free) {
-    Size usual = Min(Max(batch->page_bytes / 4, MIN_CHUNK_SIZE), MAX_CHUNK_SIZE);
+    Size usual = Min(Max(batch->bytes / 4, MIN_CHUNK_SIZE), MAX_CHUNK_SIZE);
 
     batch->chunk_free = Max(usual, size);
     batch->chunk = MemoryContextAlloc(batch->context, batch->chunk_free);
@@ -47,28 +46,66 @@ static void* resize(RowBatch* batch, void* array, Size size) {
   return array == NULL ? MemoryContextAlloc(batch->context, size) : repalloc(array, size);
 }
 
+/* A row that is larger than a page gets one to itself, so that a thaw toasts no other. */
+static AvqRow describe_row(HeapTupleHeader copy, uint32 length) {
+  return (AvqRow){.data = (const uint8*)copy + copy->t_hoff,
+                  .null_bitmap = copy->t_infomask & HEAP_HASNULL ? copy->t_bits : NULL,
+                  .xmin = HeapTupleHeaderGetRawXmin(copy),
+                  .data_size = length - copy->t_hoff,
+                  .attribute_count = HeapTupleHeaderGetNatts(copy),
+                  .page_bytes = Min(MAXALIGN(length) + sizeof(ItemIdData), HEAP_PAGE_SPACE)};
+}
+
+static HeapTupleHeader copy_tuple(RowBatch* batch, HeapTuple tuple) {
+  return memcpy(take_bytes(batch, tuple->t_len), tuple->t_data, tuple->t_len);
+}
+
+static void count_in(RowBatch* batch, uint32 row) {
+  batch->bytes += row_batch_row_bytes(batch, row);
+  batch->page_bytes += batch->rows[row].page_bytes;
+}
+
+static void count_out(RowBatch* batch, uint32 row) {
+  batch->bytes -= row_batch_row_bytes(batch, row);
+  batch->page_bytes -= batch->rows[row].page_bytes;
+}
+
 void row_batch_add(RowBatch* batch, HeapTuple tuple) {
-  Assert(batch->count < batch->max_rows && MAXALIGN(tuple->t_len) <= MaxHeapTupleSize);
+  Assert(batch->count < batch->max_rows);
   if (batch->count == batch->capacity) {
     uint32 capacity = Max(batch->capacity * 2, FIRST_CAPACITY);
 
     batch->rows = resize(batch, batch->rows, capacity * sizeof(AvqRow));
-    batch->tuples = resize(batch, batch->tuples, capacity * sizeof(HeapTupleHeader));
+    batch->tuples = resize(batch, batch->tuples, capacity * sizeof(CopiedTuple));
     batch->capacity = capacity;
   }
 
-  HeapTupleHeader copy = memcpy(take_bytes(batch, tuple->t_len), tuple->t_data, tuple->t_len);
-  AvqRow row = {.data = (const uint8*)copy + copy->t_hoff,
-                .null_bitmap = HeapTupleHasNulls(tuple) ? copy->t_bits : NULL,
-                .xmin = HeapTupleHeaderGetRawXmin(copy),
-                .data_size = tuple->t_len - copy->t_hoff,
-                .attribute_count = HeapTupleHeaderGetNatts(copy),
-                .page_bytes = MAXALIGN(tuple->t_len) + sizeof(ItemIdData)};
+  HeapTupleHeader copy = copy_tuple(batch, tuple);
+  uint32 row = batch->count++;
 
-  batch->tuples[batch->count] = copy;
-  batch->rows[batch->count++] = row;
-  batch->page_bytes += row.page_bytes;
-  batch->column_count = Max(batch->column_count, row.attribute_count);
+  batch->tuples[row] = (CopiedTuple){copy, tuple->t_len};
+  batch->rows[row] = describe_row(copy, tuple->t_len);
+  batch->column_count = Max(batch->column_count, batch->rows[row].attribute_count);
+  count_in(batch, row);
+}
+
+void row_batch_code_as(RowBatch* batch, uint32 row, HeapTuple tuple) {
+  AvqRow coded = describe_row(copy_tuple(batch, tuple), tuple->t_len);
+
+  Assert(row < batch->count && coded.attribute_count == batch->rows[row].attribute_count &&
+         coded.xmin == batch->rows[row].xmin);
+  count_out(batch, row);
+  batch->rows[row] = coded;
+  count_in(batch, row);
+}
+
+void row_batch_drop_page(RowBatch* batch, uint32 first_row) {
+  Assert(batch->page_count > 0 && first_row <= batch->count);
+  while (batch->count > first_row) count_out(batch, --batch->count);
+  batch->page_count--;
+  batch->column_count = 0;
+  for (uint32 row = 0; row < batch->count; row++)
+    batch->column_count = Max(batch->column_count, batch->rows[row].attribute_count);
 }
 
 void row_batch_add_page(RowBatch* batch, BlockNumber logical, const uint16* items,
@@ -106,15 +143,4 @@ AvqEncoded row_batch_encode_as(RowBatch* batch, TupleDesc desc, uint32 page_capa
   MemoryContextRegisterResetCallback(batch->context, owner);
   pfree(columns);
   return encoded;
-}
-
-HeapTuple row_prepare_for_storage(Relation rel, HeapTuple tuple, int options) {
-  if (HeapTupleHasExternal(tuple) || tuple->t_len > TOAST_TUPLE_THRESHOLD)
-    tuple = heap_toast_insert_or_update(rel, tuple, NULL, options);
-  if (MAXALIGN(tuple->t_len) > MaxHeapTupleSize) {
-    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-            errmsg("row is too big: size %zu, maximum size %zu", MAXALIGN(tuple->t_len),
-                   MaxHeapTupleSize));
-  }
-  return tuple;
 }

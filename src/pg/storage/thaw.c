@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "access/visibilitymap.h"
+#include "access/xact.h"
 #include "miscadmin.h"
 
 #include "pg/storage/assert_locks.h"
@@ -8,6 +9,7 @@
 #include "pg/storage/packed_page.h"
 #include "pg/storage/packing_debt.h"
 #include "pg/storage/page_decode.h"
+#include "pg/storage/page_fit.h"
 #include "pg/storage/thaw.h"
 #include "pg/storage/visibility_bits.h"
 
@@ -37,20 +39,50 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
   return true;
 }
 
+static void decode(Relation rel, const PackedPage* packed, Page decoded, ToastRows* written) {
+  BlockNumber head = packed->block->head_page;
+  PageTuples tuples;
+
+  page_tuples_form(&tuples, RelationGetDescr(rel), packed);
+  page_fit(rel, &tuples, written);
+  page_tuples_lay_out(&tuples, rel, head, decoded);
+  page_tuples_free(&tuples);
+}
+
+/*
+ * Until now the TOAST rows were this transaction's, so that an error would have taken them along.
+ * They must outlive it before the page can point at them, unless its own load is their origin.
+ */
+static bool flip_with_toast(Relation rel, const LogicalPage* page, const BlockOrigin* origin,
+                            Page decoded, Buffer target, Buffer bits, ToastRows* written) {
+  bool is_own = TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(&origin->header));
+  BlockOrigin lasting = is_own ? *origin : origin_frozen();
+
+  HOLD_CANCEL_INTERRUPTS();
+  toast_rows_adopt(written, &lasting);
+
+  bool flipped = flip_to_loose(rel, page, decoded, target, bits);
+  if (!flipped) toast_rows_retire(written, 0, written->count);
+  RESUME_CANCEL_INTERRUPTS();
+  return flipped;
+}
+
 /* The pin on the head keeps the origin that we copy from being frozen behind our back. */
 static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* packed) {
   /* Packing a lone page again would not shrink anything. */
   int stale_rows = packed->block->head->logical_count > 1 ? packed->layout.row_count : 0;
+  ToastRows written = {.rel = rel, .context = CurrentMemoryContext};
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
 
-  page_decode(rel, RelationGetDescr(rel), packed, decoded.data);
+  decode(rel, packed, decoded.data, &written);
   visibilitymap_pin(rel, page->number, &bits);
 
   Buffer target = free_pages_pin(rel, NULL);
   crash_point("thaw-page-found");
   map_node_provide(rel, MAP_REVERSE, BufferGetBlockNumber(target));
-  bool flipped = flip_to_loose(rel, page, decoded.data, target, bits);
+  bool flipped = flip_with_toast(rel, page, &packed->origin, decoded.data, target, bits, &written);
+  toast_rows_close(&written);
   ReleaseBuffer(bits);
 
   if (!flipped) {

@@ -173,8 +173,8 @@ bool bulk_take_rows(Relation rel, TupleTableSlot** slots, int count, CommandId c
     Size before = load_buffer_bytes(&load->buffer);
     load_buffer_add(&load->buffer, rel, slots[i]);
     buffered_bytes += load_buffer_bytes(&load->buffer) - before;
+    while (buffered_bytes > BUFFER_BUDGET) flush_largest();
   }
-  while (buffered_bytes > BUFFER_BUDGET) flush_largest();
   return true;
 }
 

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include "access/heaptoast.h"
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "pgstat.h"
@@ -8,6 +9,7 @@
 #include "pg/compat/wal_records.h"
 #include "pg/settings.h"
 #include "pg/storage/block_write.h"
+#include "pg/storage/long_values.h"
 #include "pg/storage/loose_write.h"
 #include "pg/table/load_buffer.h"
 #include "pg/table/serializable.h"
@@ -39,7 +41,7 @@ void load_buffer_add(LoadBuffer* buffer, Relation rel, TupleTableSlot* slot) {
   Assert(buffer->xid == GetCurrentTransactionIdIfAny());
   bool should_free;
   HeapTuple given = ExecFetchSlotHeapTuple(slot, false, &should_free);
-  HeapTuple stored = row_prepare_for_storage(rel, given, buffer->options);
+  HeapTuple stored = row_prepare_for_block(rel, given, buffer->options);
   RowBatch* batch = &buffer->batch;
 
   row_batch_add(batch, stored);
@@ -67,6 +69,45 @@ static void write_block(LoadBuffer* buffer, Relation rel, const BlockOrigin* ori
   RelationSetTargetBlock(rel, InvalidBlockNumber);
 }
 
+static bool needs_toasting(const LoadBuffer* buffer, Relation rel) {
+  if (!table_codes_long_values(rel)) return false;
+  for (uint32 row = 0; row < buffer->batch.count; row++)
+    if (buffer->batch.tuples[row].length > TOAST_TUPLE_THRESHOLD) return true;
+  return false;
+}
+
+/*
+ * TOAST rows get the ids of the moment. Those of a reader would not do: its subtransaction may be
+ * rolled back, and its command could not delete them.
+ */
+static bool may_toast(const LoadBuffer* buffer, FlushReason reason) {
+  return buffer->xid == GetCurrentTransactionIdIfAny() &&
+         (reason == FLUSH_AT_END || buffer->command == GetCurrentCommandId(false));
+}
+
+static bool makes_block(const LoadBuffer* buffer, Relation rel, FlushReason reason) {
+  return buffer->batch.page_bytes >= MIN_BLOCK_BYTES ||
+         (reason == FLUSH_AT_END && buffer->wrote_block) ||
+         (needs_toasting(buffer, rel) && !may_toast(buffer, reason));
+}
+
+static void write_loose(LoadBuffer* buffer, Relation rel, const BlockOrigin* origin) {
+  if (!needs_toasting(buffer, rel)) {
+    loose_write_rows(rel, &buffer->batch, origin, buffer->options);
+    return;
+  }
+
+  RowBatch toasted;
+  row_batch_init(&toasted, CurrentMemoryContext, RelationGetDescr(rel));
+  for (uint32 row = 0; row < buffer->batch.count; row++) {
+    HeapTupleData tuple = row_batch_tuple(&buffer->batch, row);
+
+    row_batch_add(&toasted, row_prepare_for_page(rel, &tuple, buffer->options));
+  }
+  loose_write_rows(rel, &toasted, origin, buffer->options);
+  row_batch_free(&toasted);
+}
+
 void load_buffer_flush(LoadBuffer* buffer, Relation rel, FlushReason reason) {
   if (buffer->batch.count == 0) return;
   if (buffer->flushing) {
@@ -80,11 +121,10 @@ void load_buffer_flush(LoadBuffer* buffer, Relation rel, FlushReason reason) {
 
   Assert(TransactionIdIsCurrentTransactionId(buffer->xid));
   buffer->flushing = true;
-  if (buffer->batch.page_bytes >= MIN_BLOCK_BYTES ||
-      (reason == FLUSH_AT_END && buffer->wrote_block))
+  if (makes_block(buffer, rel, reason))
     write_block(buffer, rel, &origin);
   else
-    loose_write_rows(rel, &buffer->batch, &origin, buffer->options);
+    write_loose(buffer, rel, &origin);
   serializable_note_insert(rel);
   buffer->flushing = false;
 

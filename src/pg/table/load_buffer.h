@@ -27,7 +27,7 @@ void load_buffer_add(LoadBuffer* buffer, Relation rel, TupleTableSlot* slot);
 void load_buffer_flush(LoadBuffer* buffer, Relation rel, FlushReason reason);
 
 static inline Size load_buffer_bytes(const LoadBuffer* buffer) {
-  return buffer->batch.page_bytes + buffer->batch.count * (sizeof(AvqRow) + sizeof(void*));
+  return buffer->batch.bytes + buffer->batch.count * (sizeof(AvqRow) + sizeof(CopiedTuple));
 }
 
 #endif

@@ -10,6 +10,7 @@
 #include "pg/table/modify.h"
 #include "pg/table/serializable.h"
 #include "pg/table/slot.h"
+#include "pg/table/unchanged_values.h"
 
 /* The page that last took a row of ours. It keeps its number while that row is uncommitted. */
 static struct {
@@ -164,9 +165,12 @@ TM_Result update_row(Relation rel, ItemPointer tid, TupleTableSlot* slot, Comman
   PinnedRow row = pin_row(rel, tid);
   bool should_free;
   HeapTuple tuple = tuple_to_write(rel, slot, &should_free);
-  TM_Result result = heap_update_row(rel, &row.physical, tuple, command, crosscheck, wait, failure,
-                                     lock_mode, updates);
+  HeapTuple written =
+      unchanged_values_keep_form(rel, row.buffer, ItemPointerGetOffsetNumber(tid), tuple);
+  TM_Result result = heap_update_row(rel, &row.physical, written, command, crosscheck, wait,
+                                     failure, lock_mode, updates);
 
+  if (written != tuple) unchanged_values_finish(written, tuple);
   if (result == TM_Ok && !HeapTupleIsHeapOnly(tuple)) {
     adopt_new_tid(rel, slot, tuple, true);
   } else if (result == TM_Ok) {

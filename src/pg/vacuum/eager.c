@@ -45,7 +45,9 @@ static void pack_if_unclaimed(Relation rel) {
       !ConditionalLockRelation(rel, ShareUpdateExclusiveLock))
     return;
 
-  PackOptions options = {.oldest_xmin = GetOldestNonRemovableTransactionId(rel)};
+  /* Pruning a temporary table's TOAST would take no notice of this connection's open cursors. */
+  PackOptions options = {.oldest_xmin = GetOldestNonRemovableTransactionId(rel),
+                         .keeps_long_values = RelationUsesLocalBuffers(rel)};
   prune_pages(rel);
   pack_table(rel, NULL, &options, &(PackResult){0});
   UnlockRelation(rel, ShareUpdateExclusiveLock);

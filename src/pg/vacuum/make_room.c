@@ -91,5 +91,8 @@ void make_room(Relation rel, BufferAccessStrategy strategy, TransactionId oldest
     CachedBlock* block = survey_load_block(survey, stale->head);
     if (block != NULL) result->packed_pages += return_pages(survey, block, &settled);
   }
-  pack_table(rel, survey, &(PackOptions){.oldest_xmin = oldest_xmin, .in_place = true}, result);
+  pack_table(
+      rel, survey,
+      &(PackOptions){.oldest_xmin = oldest_xmin, .in_place = true, .keeps_long_values = true},
+      result);
 }

@@ -6,6 +6,7 @@
 #include "pgstat.h"
 
 #include "pg/storage/block_write.h"
+#include "pg/storage/long_values.h"
 #include "pg/storage/numbering.h"
 #include "pg/vacuum/freeze.h"
 #include "pg/vacuum/new_rows.h"
@@ -81,7 +82,7 @@ void new_rows_add_packed(NewRows* rows, HeapTuple tuple) {
 
   HeapTuple reshaped = reshape(rows, tuple);
   HeapTuple stored =
-      row_prepare_for_storage(rows->table, reshaped, HEAP_INSERT_SKIP_FSM | HEAP_INSERT_NO_LOGICAL);
+      row_prepare_for_block(rows->table, reshaped, HEAP_INSERT_SKIP_FSM | HEAP_INSERT_NO_LOGICAL);
 
   HeapTupleHeaderSetXmin(stored->t_data, HeapTupleHeaderGetRawXmin(tuple->t_data));
   row_batch_add(&rows->batch, stored);

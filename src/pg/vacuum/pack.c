@@ -7,12 +7,14 @@
 #include "pg/storage/block_rows.h"
 #include "pg/storage/block_write.h"
 #include "pg/storage/damage.h"
+#include "pg/storage/long_values.h"
 #include "pg/storage/numbering.h"
 #include "pg/storage/packed_page.h"
 #include "pg/storage/standby.h"
 #include "pg/vacuum/freeze.h"
 #include "pg/vacuum/loose_page.h"
 #include "pg/vacuum/pack.h"
+#include "pg/vacuum/plain_page.h"
 
 /* A block is stale once one page in so many has left, and small below this share of a limit. */
 enum { STALE_SHARE = 16, SMALL_SHARE = 4 };
@@ -20,6 +22,9 @@ enum { STALE_SHARE = 16, SMALL_SHARE = 4 };
 typedef struct PageSource {
   MapEntry entry;
   uint32 first_row;
+  /* The part of Packer.toast that the page points at, and the block does not. */
+  uint32 first_toast_row;
+  uint32 toast_rows;
 } PageSource;
 
 typedef struct Packer {
@@ -31,6 +36,8 @@ typedef struct Packer {
 
   RowBatch batch;
   PageSource* sources; /* for each page of the batch */
+  ToastRows toast;
+  bool took_long_values;
   TransactionId newest_xmin;
   BlockHold* hold;
   PackResult* result;
@@ -43,7 +50,7 @@ static bool is_stale(const SurveyedBlock* block) {
 
 static bool is_small(const SurveyedBlock* block) {
   return block->row_count < row_batch_max_rows((int)block->column_count) / SMALL_SHARE &&
-         block->logical_count < MAX_BATCH_BYTES / BLCKSZ / SMALL_SHARE;
+         Max(block->logical_count, block->plain_pages) < MAX_BATCH_BYTES / BLCKSZ / SMALL_SHARE;
 }
 
 static SurveyedBlock* block_to_recode(const Packer* packer, MapEntry entry) {
@@ -69,7 +76,8 @@ static void gather_loose(Packer* packer, BlockNumber logical) {
     contents.packability = PACK_LATER;
 
   if (contents.packability == PACK_NOW) {
-    packer->sources[packer->batch.page_count] = (PageSource){page.physical, packer->batch.count};
+    packer->sources[packer->batch.page_count] =
+        (PageSource){.entry = page.physical, .first_row = packer->batch.count};
     loose_page_copy(rel, &page, &contents, &packer->batch);
     if (TransactionIdFollows(contents.newest_xmin, packer->newest_xmin))
       packer->newest_xmin = contents.newest_xmin;
@@ -94,20 +102,53 @@ static void gather_packed(Packer* packer, BlockNumber logical) {
 
   if (!packed_page_read(&packed, packer->rel, logical, LOAD_WHOLE_BLOCK)) return;
   block_hold(&packer->hold, CurrentMemoryContext, packed.block);
-  packer->sources[packer->batch.page_count] =
-      (PageSource){entry_for_block(packed.block->head_page), packer->batch.count};
+  packer->sources[packer->batch.page_count] = (PageSource){
+      .entry = entry_for_block(packed.block->head_page), .first_row = packer->batch.count};
 
   block_hold_copy_page(packer->hold, RelationGetDescr(packer->rel), logical, &packed.layout,
                        &packed.origin, &packer->batch);
 }
 
-/* The number of the batch's pages from `first` on that follow each other in the same source. */
+/* Returns false, and takes the page back, if its long values would overfill the batch. */
+static bool gather(Packer* packer, BlockNumber logical, MapEntry entry) {
+  RowBatch* batch = &packer->batch;
+  uint32 index = batch->page_count;
+  PageSource* source = &packer->sources[index];
+
+  (entry_is_packed(entry) ? gather_packed : gather_loose)(packer, logical);
+  if (batch->page_count == index || !table_codes_long_values(packer->rel)) return true;
+
+  Size growth = packer->options->keeps_long_values
+                    ? 0
+                    : plain_page_growth(packer->rel, batch, source->first_row);
+  if (index > 0 && batch->bytes + growth > MAX_BATCH_BYTES) {
+    row_batch_drop_page(batch, source->first_row);
+    return false;
+  }
+  source->first_toast_row = packer->toast.count;
+  if (growth > 0)
+    packer->took_long_values |= plain_page_make(batch, source->first_row, &packer->toast);
+  source->toast_rows = packer->toast.count - source->first_toast_row;
+  return true;
+}
+
+/* Call as soon as the page has been flipped: nothing that can be cancelled may come between. */
+static void retire_toast(Packer* packer, const PageSource* source) {
+  toast_rows_retire(&packer->toast, source->first_toast_row, source->toast_rows);
+  packer->result->retired_toast |= source->toast_rows > 0;
+}
+
+/*
+ * The number of the batch's pages from `first` on that follow each other in the same source. A page
+ * with TOAST rows to retire goes alone, since it matters whether that very page was flipped.
+ */
 static uint32 run_length(const Packer* packer, uint32 first) {
   const BlockNumber* logical = packer->batch.logical_pages;
   uint32 end = first + 1;
 
   while (end < packer->batch.page_count && logical[end] == logical[end - 1] + 1 &&
-         packer->sources[end].entry == packer->sources[first].entry)
+         packer->sources[end].entry == packer->sources[first].entry &&
+         packer->sources[first].toast_rows + packer->sources[end].toast_rows == 0)
     end++;
   return end - first;
 }
@@ -118,6 +159,7 @@ static uint32 flip_recoded_run(Packer* packer, uint32 first, uint32 count, Block
   uint32 flipped = map_replace_run(packer->rel, packer->batch.logical_pages[first], count, old,
                                    entry_for_block(head));
 
+  if (flipped > 0) retire_toast(packer, &packer->sources[first]);
   /* Pages that were not flipped have been thawed, so they have left the old block too. */
   block->live_pages -= count;
   if (block->live_pages == 0) {
@@ -140,6 +182,7 @@ static uint32 flip_pages(Packer* packer, uint32 first, BlockNumber head) {
       flipped += flip_recoded_run(packer, index, count, head);
     } else if (loose_page_flip(packer->rel, &packer->batch, index, source->first_row, head,
                                packer->free_pages, packer->strategy)) {
+      retire_toast(packer, source);
       flipped++;
       packer->result->packed_pages++;
     }
@@ -148,10 +191,11 @@ static uint32 flip_pages(Packer* packer, uint32 first, BlockNumber head) {
   return flipped;
 }
 
-/* True of a small block that found nothing to merge with. */
+/* True of a small block that found nothing to merge with, and has no value to make plain. */
 static bool batch_gains_nothing(const Packer* packer) {
   MapEntry only = packer->sources[0].entry;
 
+  if (packer->took_long_values) return false;
   for (uint32 i = 1; i < packer->batch.page_count; i++)
     if (packer->sources[i].entry != only) return false;
   return entry_is_packed(only) && !is_stale(survey_block(packer->survey, entry_page(only)));
@@ -203,6 +247,8 @@ static void write_batch(Packer* packer) {
     pfree(block.image);
   }
   row_batch_clear(&packer->batch);
+  packer->toast.count = 0;
+  packer->took_long_values = false;
   packer->newest_xmin = FrozenTransactionId;
 }
 
@@ -221,12 +267,14 @@ bool pack_table(Relation rel, Survey* survey, const PackOptions* options, PackRe
                    .free_pages = survey != NULL ? survey->free_pages : NULL,
                    .strategy = survey != NULL ? survey->strategy : NULL,
                    .sources = palloc(MAX_BATCH_PAGES * sizeof(PageSource)),
+                   .toast = {.rel = rel, .context = CurrentMemoryContext},
                    .newest_xmin = FrozenTransactionId,
                    .result = result};
   BlockNumber end = meta_counts(rel).logical_end;
   MapReader reader;
 
-  Assert(has_vacuum_lock(rel) && (survey != NULL || !options->in_place));
+  Assert(has_vacuum_lock(rel) &&
+         (!options->in_place || (survey != NULL && options->keeps_long_values)));
   row_batch_init(&packer.batch, CurrentMemoryContext, RelationGetDescr(rel));
   map_reader_start(&reader, rel, MAP_FORWARD);
   for (BlockNumber logical = 0; logical < end && !packer.disk_is_full; logical++) {
@@ -235,14 +283,15 @@ bool pack_table(Relation rel, Survey* survey, const PackOptions* options, PackRe
     if (entry == MAP_UNUSED || (entry_is_packed(entry) && block_to_recode(&packer, entry) == NULL))
       continue;
     maintenance_pause();
-    if (entry_is_packed(entry))
-      gather_packed(&packer, logical);
-    else
-      gather_loose(&packer, logical);
+    if (!gather(&packer, logical, entry)) {
+      write_batch(&packer);
+      if (!packer.disk_is_full) gather(&packer, logical, entry);
+    }
     if (batch_is_full(&packer)) write_batch(&packer);
   }
   write_batch(&packer);
   block_hold_release(&packer.hold);
+  toast_rows_close(&packer.toast);
   row_batch_free(&packer.batch);
   pfree(packer.sources);
   return !packer.disk_is_full;

@@ -12,6 +12,8 @@ typedef struct PackOptions {
   BlockNumber keep_below;
   /* For a full disk: packs loose pages only, in batches that fit the pages freed so far. */
   bool in_place;
+  /* Leaves compressed and toasted values as they are, where their plain form may find no room. */
+  bool keeps_long_values;
 } PackOptions;
 
 /* Each run adds to it. */
@@ -19,6 +21,7 @@ typedef struct PackResult {
   BlockNumber packed_pages;
   BlockNumber recoded_pages;
   uint32 blocks_written;
+  bool retired_toast;
 } PackResult;
 
 /*

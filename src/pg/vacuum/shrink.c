@@ -36,7 +36,7 @@ static SurveyedBlock* move_block(Survey* survey, SurveyedBlock* old, FreePages* 
 
   if (block == NULL) return NULL;
 
-  NewBlock copy = block_copy(block);
+  NewBlock copy = block_copy(block, old->plain_pages);
   BlockNumber head = block_write(survey->rel, &copy, destination);
 
   pfree(copy.image);

@@ -55,6 +55,7 @@ static void note_head(Survey* survey, SurveyedBlock* block, Page page, PageSet* 
   block->row_count = head->row_count;
   block->column_count = head->column_count;
   block->physical_pages = head->body_count + 1;
+  block->plain_pages = block_plain_pages(page);
   for (uint32 i = 0; in_use != NULL && i < head->body_count; i++)
     page_set_add(in_use, head->bodies[i]);
 }

@@ -22,6 +22,7 @@ typedef struct SurveyedBlock {
   uint32 row_count;
   uint32 column_count;
   uint32 physical_pages;
+  uint16 plain_pages;
 } SurveyedBlock;
 
 typedef struct Survey {

@@ -2,6 +2,7 @@
 
 #include "access/multixact.h"
 #include "access/visibilitymap.h"
+#include "access/xact.h"
 #include "commands/progress.h"
 #include "pgstat.h"
 #include "postmaster/autovacuum.h"
@@ -94,11 +95,12 @@ static Survey* clean(Vacuum* vacuum) {
 static void pack(Vacuum* vacuum, Survey* survey, BlockNumber keep_below) {
   PackOptions options = {.oldest_xmin = vacuum->prune.limits.oldest_xmin,
                          .keep_loose = is_autovacuum_worker() ? &vacuum->prune.busy_pages : NULL,
-                         .keep_below = keep_below};
+                         .keep_below = keep_below,
+                         .keeps_long_values = vacuum->disk_was_full};
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_VACUUM_HEAP);
   if (pack_table(vacuum->rel, survey, &options, &vacuum->packing)) return;
-  vacuum->disk_was_full = true;
+  vacuum->disk_was_full = options.keeps_long_values = true;
   make_room(vacuum->rel, vacuum->strategy, options.oldest_xmin, &vacuum->packing);
   vacuum->is_short_of_disk |= !pack_table(vacuum->rel, survey_table(vacuum->rel, vacuum->strategy),
                                           &options, &vacuum->packing);
@@ -242,6 +244,8 @@ void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strat
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_FINAL_CLEANUP);
   update_statistics(&vacuum);
+  /* Retired TOAST rows can be removed only once the id that was next at the time has been used. */
+  if (vacuum.packing.retired_toast) GetCurrentTransactionId();
   pgstat_progress_end_command();
   report(&vacuum);
 
