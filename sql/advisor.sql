@@ -85,6 +85,7 @@ DROP TABLE repacked;
 
 CREATE TABLE toasted AS SELECT n, (SELECT string_agg(md5(n || '/' || part), '') FROM generate_series(1, 100 + n % 50) part) AS body
 FROM generate_series(1, 600) n;
+ALTER TABLE toasted ALTER body SET STORAGE EXTERNAL;
 CREATE TABLE tiny AS SELECT generate_series(1, 100);
 CREATE TABLE empty (a int);
 CREATE TABLE no_columns AS SELECT FROM generate_series(1, 5000);

@@ -6,9 +6,11 @@
 
 typedef struct RowTotals {
   double rows;
-  double heap_bytes;
-  double toast_bytes;     /* with the TOAST table's index */
-  double new_toast_bytes; /* the part of those that only a rewrite would write */
+  double batch_bytes;      /* that the encoder is given */
+  double heap_bytes;       /* that the rows take on a heap's pages */
+  double toast_bytes;      /* of a heap, with the TOAST table's index */
+  double new_toast_bytes;  /* the part of those that only a rewrite would write */
+  double kept_toast_bytes; /* of the values that a block would not hold */
 } RowTotals;
 
 typedef struct Census {
@@ -16,8 +18,9 @@ typedef struct Census {
   RowTotals variance;
 } Census;
 
-/* `column_toast` has each column's TOAST bytes added to it, times the weight. */
-void totals_add_row(RowTotals* totals, HeapTuple tuple, TupleDesc desc, double* column_toast,
+/* `column_toast` may be NULL, or has each column's kept TOAST bytes added to it, times the weight.
+ */
+void totals_add_row(RowTotals* totals, const StoredRow* row, TupleDesc desc, double* column_toast,
                     double weight);
 
 /* Of one of the table's `parts`. */

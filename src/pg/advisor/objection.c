@@ -141,13 +141,10 @@ static bool is_heavily_updated(Oid table) {
 }
 
 const char* objection_to_gain(Relation rel, int64 bytes, const SizeEstimate* size) {
-  Oid toast = rel->rd_rel->reltoastrelid;
-
   if (size->sampled_rows == 0 || size->plain < 1) return "no live rows were found in it";
   if (size->coded > MAX_FRACTION * size->plain) {
-    return OidIsValid(toast) && figure(pg_total_relation_size, toast) > bytes / 2
-               ? "mostly TOAST, which stays as it is"
-               : "hardly compressible";
+    return size->kept_toast > size->coded / 2 ? "mostly values that stay in TOAST"
+                                              : "hardly compressible";
   }
   if (size->coded >= (double)bytes) return "converting would not make it smaller";
   if (rel->rd_index == NULL && is_heavily_updated(RelationGetRelid(rel)))

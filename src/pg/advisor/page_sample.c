@@ -22,13 +22,7 @@ void page_sample_open(PageSample* sample, Relation rel) {
     sample->drops_values |= TupleDescAttr(RelationGetDescr(rel), i)->attisdropped;
 }
 
-static void forget_row(PageSample* sample) {
-  if (sample->formed != NULL) heap_freetuple(sample->formed);
-  sample->formed = NULL;
-}
-
 void page_sample_close(PageSample* sample) {
-  forget_row(sample);
   row_former_free(sample->former);
   ExecDropSingleTupleTableSlot(sample->slot);
   if (sample->scan != NULL) table_endscan(sample->scan);
@@ -54,13 +48,12 @@ void page_sample_seek(PageSample* sample, BlockNumber first, BlockNumber end) {
 
 bool page_sample_next(PageSample* sample) {
   CHECK_FOR_INTERRUPTS();
-  forget_row(sample);
   sample->has_pages = sample->has_pages && table_scan_getnextslot_tidrange(
                                                sample->scan, ForwardScanDirection, sample->slot);
   return sample->has_pages;
 }
 
-HeapTuple page_sample_tuple(PageSample* sample) {
+StoredRow page_sample_row(PageSample* sample) {
   TupleTableSlot* slot = sample->slot;
   TupleDesc desc = slot->tts_tupleDescriptor;
   bool nulls[MaxTupleAttributeNumber];
@@ -68,17 +61,13 @@ HeapTuple page_sample_tuple(PageSample* sample) {
   if (TTS_IS_BUFFERTUPLE(slot) && !sample->drops_values) {
     HeapTuple stored = ExecFetchSlotHeapTuple(slot, false, NULL);
 
-    if ((int)HeapTupleHeaderGetNatts(stored->t_data) == desc->natts) return stored;
+    if ((int)HeapTupleHeaderGetNatts(stored->t_data) == desc->natts)
+      return row_former_adopt(sample->former, stored);
   }
   slot_getallattrs(slot);
   for (int i = 0; i < desc->natts; i++)
     nulls[i] = slot->tts_isnull[i] || TupleDescAttr(desc, i)->attisdropped;
-
-  MemoryContext caller = MemoryContextSwitchTo(slot->tts_mcxt);
-  forget_row(sample);
-  sample->formed = row_former_form(sample->former, slot->tts_values, nulls);
-  MemoryContextSwitchTo(caller);
-  return sample->formed;
+  return row_former_form(sample->former, slot->tts_values, nulls);
 }
 
 BlockNumber random_start(pg_prng_state* random, BlockNumber count, int part, int parts,

@@ -15,7 +15,6 @@ typedef struct PageSample {
   bool has_pages;
   bool drops_values;
   RowFormer* former;
-  HeapTuple formed;
 } PageSample;
 
 BlockNumber page_sample_extent(Relation rel);
@@ -27,7 +26,7 @@ void page_sample_close(PageSample* sample);
 void page_sample_seek(PageSample* sample, BlockNumber first, BlockNumber end);
 bool page_sample_next(PageSample* sample);
 /* The row as a rewrite would store it. It lasts until the next. */
-HeapTuple page_sample_tuple(PageSample* sample);
+StoredRow page_sample_row(PageSample* sample);
 
 /* Where the part begins, if `count` pages are cut into `parts`. */
 static inline BlockNumber part_start(BlockNumber count, int part, int parts) {

@@ -12,7 +12,7 @@
 #include "utils/tuplesort.h"
 #include "utils/typcache.h"
 
-#include "pg/advisor/page_sample.h"
+#include "pg/advisor/census.h"
 #include "pg/advisor/subject.h"
 #include "pg/advisor/trial.h"
 #include "pg/compat/server.h"
@@ -118,16 +118,25 @@ static void collect_value(Sample* sample, uint16 column, Field field) {
 static void code_batch(Sample* sample) {
   Trial trial = trial_of(&sample->batch, 0, sample->batch.count, sample->columns, HEAP_PAGE_SPACE);
 
-  sample->plain_bytes += trial.heap_bytes;
   sample->coded_bytes += trial.coded_bytes;
   row_batch_clear(&sample->batch);
+}
+
+static void add_to_batch(Sample* sample, Datum* values, bool* nulls) {
+  RowTotals bytes = {0};
+
+  if (!row_batch_has_room(&sample->batch, false)) code_batch(sample);
+
+  StoredRow row = row_former_form(sample->former, values, nulls);
+  row_former_add_to(sample->former, &row, &sample->batch);
+  totals_add_row(&bytes, &row, sample->columns, NULL, 0);
+  sample->plain_bytes += bytes.heap_bytes + Max(bytes.toast_bytes - bytes.kept_toast_bytes, 0);
 }
 
 static void add_row(Sample* sample, Datum* values, bool* nulls) {
   sample->rows++;
   if (sample->method == AVQ) {
-    if (!row_batch_has_room(&sample->batch, false)) code_batch(sample);
-    row_batch_add(&sample->batch, row_former_form(sample->former, values, nulls));
+    add_to_batch(sample, values, nulls);
     return;
   }
   for (int i = 0; i < sample->columns->natts; i++) {

@@ -6,7 +6,8 @@
 typedef struct SizeEstimate {
   double plain; /* without bloat */
   double coded;
-  double deviation; /* of `coded` */
+  double kept_toast; /* the part of `coded` that stays in a TOAST table */
+  double deviation;  /* of `coded` */
   double sampled_rows;
 } SizeEstimate;
 

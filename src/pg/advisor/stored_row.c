@@ -7,6 +7,7 @@
 #include "utils/memutils.h"
 
 #include "pg/advisor/stored_row.h"
+#include "pg/storage/long_values.h"
 
 typedef struct Column {
   bool was_tried; /* by compression, in this row */
@@ -18,6 +19,7 @@ typedef struct Column {
 
 struct RowFormer {
   MemoryContext context;
+  MemoryContext row_context;
   TupleDesc desc;
   Size target;
   bool has_toast;
@@ -25,6 +27,7 @@ struct RowFormer {
   Column* columns;
   Datum* values;
   bool* nulls;
+  Datum* aside;
 };
 
 enum { NO_COLUMN = -1 };
@@ -34,13 +37,16 @@ RowFormer* row_former_create(TupleDesc columns, Relation table) {
       AllocSetContextCreate(CurrentMemoryContext, "avq row former", ALLOCSET_SMALL_SIZES);
   RowFormer* former = MemoryContextAlloc(context, sizeof(RowFormer));
 
-  *former = (RowFormer){.context = context,
-                        .desc = columns,
-                        .target = RelationGetToastTupleTarget(table, TOAST_TUPLE_TARGET),
-                        .has_toast = OidIsValid(table->rd_rel->reltoastrelid),
-                        .next_value_id = FirstNormalObjectId,
-                        .columns = MemoryContextAllocZero(context, columns->natts * sizeof(Column)),
-                        .values = MemoryContextAlloc(context, columns->natts * sizeof(Datum))};
+  *former = (RowFormer){
+      .context = context,
+      .row_context = AllocSetContextCreate(context, "avq formed row", ALLOCSET_DEFAULT_SIZES),
+      .desc = columns,
+      .target = RelationGetToastTupleTarget(table, TOAST_TUPLE_TARGET),
+      .has_toast = OidIsValid(table->rd_rel->reltoastrelid),
+      .next_value_id = FirstNormalObjectId,
+      .columns = MemoryContextAllocZero(context, columns->natts * sizeof(Column)),
+      .values = MemoryContextAlloc(context, columns->natts * sizeof(Datum)),
+      .aside = MemoryContextAlloc(context, columns->natts * sizeof(Datum))};
   return former;
 }
 
@@ -135,20 +141,63 @@ static void shrink(RowFormer* former, bool of_main) {
     move_out(former, column);
 }
 
-HeapTuple row_former_form(RowFormer* former, const Datum* values, bool* nulls) {
-  memcpy(former->values, values, former->desc->natts * sizeof(Datum));
-  former->nulls = nulls;
+/* Changes the values that the former has. */
+static HeapTuple form_toasted(RowFormer* former) {
   if (row_size(former) > TOAST_TUPLE_THRESHOLD) {
     for (int i = 0; i < former->desc->natts; i++) former->columns[i].was_tried = false;
     shrink(former, false);
     shrink(former, true);
   }
 
-  HeapTuple row = heap_form_tuple(former->desc, former->values, nulls);
+  HeapTuple row = heap_form_tuple(former->desc, former->values, former->nulls);
   if (MAXALIGN(row->t_len) > MaxHeapTupleSize) {
     ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
             errmsg("a row would be too big once rewritten: size %zu, maximum size %zu",
                    MAXALIGN(row->t_len), MaxHeapTupleSize));
   }
   return row;
+}
+
+static StoredRow form_both(RowFormer* former, HeapTuple in_heap, const Datum* values, bool* nulls) {
+  Size values_size = former->desc->natts * sizeof(Datum);
+  StoredRow row = {.in_heap = in_heap};
+
+  MemoryContextReset(former->row_context);
+
+  MemoryContext caller = MemoryContextSwitchTo(former->row_context);
+  former->nulls = nulls;
+  if (in_heap == NULL) {
+    memcpy(former->values, values, values_size);
+    row.in_heap = form_toasted(former);
+  }
+  memcpy(former->values, values, values_size);
+  if (former->has_toast)
+    row.long_bytes = long_values_set_aside(former->desc, former->values, nulls, former->aside);
+  row.outline = row.long_bytes > 0 ? form_toasted(former) : row.in_heap;
+  MemoryContextSwitchTo(caller);
+  return row;
+}
+
+StoredRow row_former_form(RowFormer* former, const Datum* values, bool* nulls) {
+  return form_both(former, NULL, values, nulls);
+}
+
+StoredRow row_former_adopt(RowFormer* former, HeapTuple tuple) {
+  Datum values[MaxTupleAttributeNumber];
+  bool nulls[MaxTupleAttributeNumber];
+
+  if (!former->has_toast) return (StoredRow){.in_heap = tuple, .outline = tuple};
+  heap_deform_tuple(tuple, former->desc, values, nulls);
+  return form_both(former, tuple, values, nulls);
+}
+
+void row_former_add_to(RowFormer* former, const StoredRow* row, RowBatch* batch) {
+  if (row->long_bytes == 0) {
+    row_batch_add(batch, row->outline);
+    return;
+  }
+
+  HeapTuple whole = long_values_put_back(row->outline, former->desc, former->aside);
+  row_batch_add(batch, whole);
+  heap_freetuple(whole);
 }

@@ -56,6 +56,7 @@ static void add_part(Tally* tally, Oid id, double scale) {
   double unsampled = UNSAMPLED_DEVIATION * (scale - 1) * size.coded;
   tally->total.plain += scale * size.plain;
   tally->total.coded += scale * size.coded;
+  tally->total.kept_toast += scale * size.kept_toast;
   tally->total.sampled_rows += size.sampled_rows;
   /* Partitions are alike, so their errors do not cancel. */
   tally->total.deviation += hypot(scale * size.deviation, unsampled / sqrt(tally->sampled_count));

@@ -38,13 +38,13 @@ Trial trial_of(const RowBatch* batch, uint32 first, uint32 count, TupleDesc desc
   for (uint32 row = 0; row < count; row++) {
     /* One transaction would write them all. */
     part.rows[row].xmin = FirstNormalTransactionId;
-    trial.heap_bytes += part.rows[row].page_bytes;
+    trial.batch_bytes += (double)row_batch_row_bytes(batch, first + row);
   }
 
   MemoryContext caller = MemoryContextSwitchTo(part.context);
   AvqEncoded encoded = row_batch_encode_as(&part, desc, page_capacity, settings.reorder);
   trial.coded_bytes = (double)encoded.size;
-  trial.heap_pages = encoded.page_count;
+  trial.logical_pages = encoded.page_count;
   describe_columns(&trial, &encoded);
   MemoryContextSwitchTo(caller);
   MemoryContextDelete(part.context);

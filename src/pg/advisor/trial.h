@@ -7,8 +7,8 @@
 
 typedef struct Trial {
   double rows;
-  double heap_bytes; /* that the rows take on pages */
-  double heap_pages;
+  double batch_bytes; /* that the encoder was given */
+  double logical_pages;
   double coded_bytes;
   ColumnProfile* columns;
 } Trial;
