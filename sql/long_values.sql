@@ -4,12 +4,12 @@
 \set VERBOSITY terse
 SET jit = off;
 
--- The server cannot compress noise. A report is the same noise each time, apart from its number.
-CREATE FUNCTION noise(seed int, bytes int) RETURNS text LANGUAGE sql IMMUTABLE
+-- The server cannot compress gibberish. A report is the same gibberish each time, apart from its number.
+CREATE FUNCTION gibberish(seed int, bytes int) RETURNS text LANGUAGE sql IMMUTABLE
   RETURN (SELECT left(string_agg(encode(sha512(int8send(seed * 10000::int8 + part)), 'hex'), '' ORDER BY part), bytes)
           FROM generate_series(0, bytes / 128) part);
 CREATE FUNCTION report(n int, bytes int) RETURNS text LANGUAGE sql IMMUTABLE
-  RETURN lpad(n::text, 8, '0') || noise(0, bytes - 8);
+  RETURN lpad(n::text, 8, '0') || gibberish(0, bytes - 8);
 CREATE FUNCTION toast_of(rel regclass) RETURNS regclass LANGUAGE sql
   RETURN (SELECT reltoastrelid FROM pg_class WHERE oid = rel);
 CREATE FUNCTION toasted(rel regclass, OUT live_values int) LANGUAGE plpgsql AS $$
@@ -104,7 +104,7 @@ CALL on_both('DROP TABLE t');
 
 -- A value that compresses to less than a pointer stays so, as its page would hold no more.
 CALL on_both($$CREATE TABLE tiny (a text, b text COMPRESSION pglz); ALTER TABLE tiny ALTER a SET STORAGE PLAIN, ALTER b SET STORAGE MAIN;
-               INSERT INTO tiny VALUES (noise(1, 2100), repeat('x', 200));
+               INSERT INTO tiny VALUES (gibberish(1, 2100), repeat('x', 200));
                CREATE TABLE t (id int PRIMARY KEY, b text);
                INSERT INTO t SELECT n, b FROM tiny, generate_series(1, 400) n$$);
 VACUUM avq.t;
@@ -211,9 +211,9 @@ SET default_toast_compression = pglz;
 CALL on_both(:'wide');
 SELECT state();
 CALL on_both('DELETE FROM t');
-SELECT same($$INSERT INTO t SELECT (json_populate_record(NULL::t, json_object_agg('c' || n, noise(n, 200)))).*
+SELECT same($$INSERT INTO t SELECT (json_populate_record(NULL::t, json_object_agg('c' || n, gibberish(n, 200)))).*
               FROM generate_series(1, 2) copy, generate_series(1, 480) n GROUP BY copy RETURNING 1$$);
-INSERT INTO avq.t SELECT (json_populate_record(NULL::avq.t, json_object_agg('c' || n, noise(n, 200)))).*
+INSERT INTO avq.t SELECT (json_populate_record(NULL::avq.t, json_object_agg('c' || n, gibberish(n, 200)))).*
 FROM generate_series(1, 2) copy, generate_series(1, 480) n GROUP BY copy;
 CALL on_both('DROP TABLE t');
 
@@ -226,4 +226,4 @@ UPDATE scratch SET mark = 0;
 SELECT count(*) FROM (TABLE scratch INTERSECT TABLE source) alike;
 
 DROP TABLE scratch, source;
-DROP FUNCTION state, shrinks_by, toasted, toast_of, report, noise, peek, purge;
+DROP FUNCTION state, shrinks_by, toasted, toast_of, report, gibberish, peek, purge;
