@@ -106,6 +106,72 @@ AvqStatus avq_reader_code_value(AvqReader* reader, uint32_t column, uint64_t cod
                                 uint64_t* datum) AVQ_NOEXCEPT;
 AvqStatus avq_reader_drop_nulls(AvqReader* reader, uint32_t column, AvqRowMask* rows) AVQ_NOEXCEPT;
 
+/* ---- Paths in jsonb ---- */
+
+/*
+ * A view is a further column of a reader. Its values are the documents of a jsonb column, less some
+ * or all of what lies off its paths; so an expression that uses only those paths cannot tell them
+ * from the whole ones. It reads only the parts that it needs, and mostly has codes. Those have no
+ * order, and any of them may stand for NULL, whose datum is 0.
+ *
+ * In a block whose documents are not stored as parts, a view is just its column.
+ */
+enum { AVQ_FIRST_VIEW = 1 << 20 };
+
+typedef struct AvqText {
+  const char* bytes;
+  size_t size;
+} AvqText;
+
+typedef struct AvqPathStep {
+  AvqText key;
+  /* Whether it may also find something in an array or a string, which must then be kept. */
+  bool searches_others;
+} AvqPathStep;
+
+typedef struct AvqPath {
+  const AvqPathStep* steps;
+  uint32_t step_count;
+  bool needs_value; /* if not, only whether there is one */
+} AvqPath;
+
+/* Before a block is attached. Views are numbered from AVQ_FIRST_VIEW, in the order of the calls. */
+AvqStatus avq_reader_add_view(AvqReader* reader, uint32_t column, const AvqPath* paths,
+                              uint32_t path_count) AVQ_NOEXCEPT;
+/* As avq_block_column_spans, for columns and views of the attached block. */
+AvqStatus avq_reader_spans(AvqReader* reader, const uint32_t* columns, uint32_t column_count,
+                           uint32_t first_row, uint32_t row_count, const AvqSpan** spans,
+                           uint32_t* span_count) AVQ_NOEXCEPT;
+
+/* What the outcome of a test depends on, if the value at a view's one path is of these kinds. */
+typedef struct AvqViewTest {
+  bool strings_follow_needles; /* only on how its bytes compare with each needle's */
+  bool numbers_follow_needles; /* on nothing, unless it equals the number that a needle spells */
+  const AvqText* needles;
+  uint32_t needle_count;
+  uint64_t max_single_codes; /* that the caller would test one by one, the needles' own aside */
+} AvqViewTest;
+
+/*
+ * Cuts the view's codes into stretches, in each of which all pass the test or all fail. Gives where
+ * each starts and where the last ends, valid until the next call; or a count of 0, if rows had
+ * better be tested as they come.
+ */
+AvqStatus avq_view_cut(AvqReader* reader, uint32_t view, const AvqViewTest* test,
+                       const uint64_t** cuts, size_t* count) AVQ_NOEXCEPT;
+
+typedef struct AvqViewNumbers {
+  bool are_all;   /* every value at the path is a number or JSON's null; else the rest is not set */
+  bool has_nulls; /* JSON's */
+  uint32_t scale; /* none shows more decimals */
+  int64_t lowest; /* times 10^scale */
+  int64_t highest;
+  uint64_t first_code; /* from which they ascend; without needles, one stretch has them all */
+} AvqViewNumbers;
+
+/* For a view of one path. Tells whether a cast of its values could fail in this block. */
+AvqStatus avq_view_numbers(AvqReader* reader, uint32_t view, AvqViewNumbers* numbers) AVQ_NOEXCEPT;
+
 /* ---- Filters: each removes from `rows` those that fail ---- */
 
 /* The codes of one column of one block that pass a condition. */

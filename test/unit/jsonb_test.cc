@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "test_table.h"
+#include "test_json.h"
 
 namespace avq::test {
 namespace {
@@ -10,13 +10,11 @@ namespace {
 std::vector<uint8_t> BytesOf(const std::string& text) { return {text.begin(), text.end()}; }
 
 bool FlattensAndRestores(const std::vector<uint8_t>& contents) {
-  ByteWriter flat;
-  if (!FlattenJsonb(contents, flat)) {
-    EXPECT_EQ(flat.size(), 0U);
-    return false;
-  }
+  if (!IsRegularJsonb(contents)) return false;
+  std::vector<uint8_t> flat(contents.size() + kMaxFlatHead);
+  flat.resize(WriteFlat(ContainerItem(contents), flat.data()) - flat.data());
   std::vector<uint8_t> restored;
-  RestoreJsonb(flat.bytes(), restored);
+  RestoreJsonb(flat, restored);
   EXPECT_EQ(restored, contents);
   EXPECT_LT(flat.size(), contents.size());
   return true;
@@ -30,14 +28,15 @@ AvqStatus StatusOfRestoring(const std::vector<uint8_t>& flat) {
 TEST(JsonbTest, SoundValuesAreFlattened) {
   Random random(1);
   for (int trial = 0; trial < 2000; ++trial)
-    EXPECT_TRUE(FlattensAndRestores(BytesOf(RandomJsonb(random, 3))));
+    EXPECT_TRUE(FlattensAndRestores(BytesOf(JsonArray({AnyJson(random, 3)}).bytes)));
 }
 
 TEST(JsonbTest, OtherBytesAreRefusedOrKeptExactly) {
   Random random(2);
   int refused = 0;
   for (int trial = 0; trial < 20000; ++trial) {
-    std::vector<uint8_t> contents = BytesOf(RandomJsonb(random, 2));
+    std::vector<uint8_t> contents =
+        BytesOf(JsonObject({{"a", AnyJson(random, 2)}, {"b", AnyJson(random, 0)}}).bytes);
     contents[random() % contents.size()] ^= 1U << random() % 8;
     if (trial % 8 == 0) contents.resize(random() % (contents.size() + 4));
     refused += FlattensAndRestores(contents) ? 0 : 1;

@@ -8,7 +8,11 @@
 #include "core/query/pattern.h"
 #include "core/query/totals.h"
 
-struct AvqReader : avq::Reader {};
+struct AvqReader : avq::Reader {
+  // Results that the C interface hands out.
+  std::vector<AvqSpan> spans;
+  std::vector<uint64_t> cuts;
+};
 struct AvqCodeSet : avq::CodeSet {};
 struct AvqPattern : avq::Pattern {};
 struct AvqFormula : avq::Formula {};

@@ -15,6 +15,8 @@ Block::Block(Bytes bytes, size_t directory_size) : bytes_(bytes) {
     ReadFormat2(bytes.first(directory_size));
   }
   for (const Column& column : columns_) CheckLanes(column);
+  for (const Column& part : std::span(columns_).subspan(column_count_ + kHeaderColumns))
+    part.CheckAsPart();
   for (const uint32_t index : {xmin_column(), attribute_count_column()}) {
     const Column& header = columns_[index];
     CheckIntact(header.type.by_value && header.null_count == 0, "the row headers are malformed");
@@ -58,7 +60,9 @@ void Block::ReadFormat2(Bytes directory) {
     if (column.form != ColumnForm::kDocument) continue;
     const auto document = RecordAt<DocumentRecord>(directory, record.details);
     document.Describe(i, head, column);
-    column.outline = PartOf(directory, record.details + sizeof(document), document.outline_size);
+    column.outline =
+        Outline(PartOf(directory, record.details + sizeof(document), document.outline_size),
+                column.part_count);
   }
   ReadAllSummaries(head, directory, bodies);
 }
@@ -134,6 +138,11 @@ size_t Block::ReadingMemory(uint32_t column) const {
       if (lanes_[lane].kind == LaneKind::kLookup)
         size += lanes_[lane].ints.length() * sizeof(uint32_t);
     });
+  }
+  if (info.form == ColumnForm::kDocument) {
+    for (uint32_t part = 0; part < info.part_count; ++part)
+      size += ReadingMemory(info.first_part + part);
+    return size + info.outline.total() / vector_count();
   }
   // Plain values are decoded a vector at a time, as strings and then as datums. A dictionary
   // stays decoded, with a datum for each entry in it and in the table by code.

@@ -9,6 +9,7 @@
 #include "core/block/dictionary.h"
 #include "core/block/key_filter.h"
 #include "core/block/page_list.h"
+#include "core/document/outline.h"
 
 namespace avq {
 
@@ -34,7 +35,7 @@ class Block {
     IntSequence null_counts;
     Bytes summary_bytes;  // of those three
     KeyFilter key_filter;
-    Bytes outline;  // of a document column; it lies in the directory
+    Outline outline;  // of a document column; it lies in the directory
 
     std::unique_ptr<Dictionary> dictionary;
     std::vector<VectorSummary> summaries;
@@ -62,7 +63,8 @@ class Block {
   size_t ReadingMemory(uint32_t column) const;
 
   // The bytes that reading these columns of these rows needs, in order and without overlaps.
-  std::vector<AvqSpan> Spans(Ints columns, Extent rows) const;
+  // Of the columns in `codes_only`, that is just the lanes.
+  std::vector<AvqSpan> Spans(Ints columns, Extent rows, Ints codes_only = {}) const;
   // The bytes that Summaries() alone needs.
   AvqSpan SummarySpan(uint32_t column) const { return SpanOf(columns_[column].summary_bytes); }
   AvqSpan SpanOf(Bytes part) const;

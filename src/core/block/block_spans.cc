@@ -31,7 +31,7 @@ AvqSpan Block::SpanOf(Bytes part) const {
   return {static_cast<uint32_t>(part.data() - bytes_.data()), static_cast<uint32_t>(part.size())};
 }
 
-std::vector<AvqSpan> Block::Spans(Ints columns, Extent rows) const {
+std::vector<AvqSpan> Block::Spans(Ints columns, Extent rows, Ints codes_only) const {
   CheckArgument(rows.begin <= rows.end && rows.end <= row_count_, "the block has no such rows");
   std::vector<AvqSpan> spans;
   if (rows.size() == 0) return spans;
@@ -43,15 +43,21 @@ std::vector<AvqSpan> Block::Spans(Ints columns, Extent rows) const {
                : segment.chunks();
     if (!chunks.empty()) spans.push_back(SpanOf(chunks));
   };
-  for (const uint32_t index : columns) {
-    const Column& column = columns_[index];
-    add(column.strings.segment(), column.form == ColumnForm::kPlain);
+  const auto add_column = [&](const Column& column, bool with_strings) {
+    if (with_strings) add(column.strings.segment(), column.form == ColumnForm::kPlain);
     for (const uint32_t root : column.lanes()) {
       ForLaneAndSources(root, [&](uint32_t lane) {
         add(lanes_[lane].ints.segment(), lanes_[lane].kind == LaneKind::kStored);
       });
     }
+  };
+  for (const uint32_t index : columns) {
+    const Column& column = columns_[index];
+    add_column(column, true);
+    for (const Column& part : std::span(columns_).subspan(column.first_part, column.part_count))
+      add_column(part, true);
   }
+  for (const uint32_t index : codes_only) add_column(columns_[index], false);
   return Merged(std::move(spans));
 }
 

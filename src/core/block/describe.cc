@@ -6,14 +6,24 @@ namespace {
 // For each lane, the columns that are stored in it. A difference is not stored in its reference.
 using LaneUsers = std::vector<std::vector<uint32_t>>;
 
+// Calls `visit` for the column and for each of its parts.
+template <typename Visit>
+void ForColumnAndParts(const Block& block, uint32_t column, Visit&& visit) {
+  const Block::Column& info = block.column(column);
+  visit(column);
+  for (uint32_t part = 0; part < info.part_count; ++part) visit(info.first_part + part);
+}
+
 LaneUsers FindUsers(const Block& block) {
   LaneUsers users(block.lanes().size());
   for (uint32_t column = 0; column < block.column_count(); ++column) {
-    for (uint32_t lane : block.column(column).lanes()) {
-      for (; lane != kNoLane; lane = block.lanes()[lane].source) {
-        if (users[lane].empty() || users[lane].back() != column) users[lane].push_back(column);
+    ForColumnAndParts(block, column, [&](uint32_t stored) {
+      for (uint32_t lane : block.column(stored).lanes()) {
+        for (; lane != kNoLane; lane = block.lanes()[lane].source) {
+          if (users[lane].empty() || users[lane].back() != column) users[lane].push_back(column);
+        }
       }
-    }
+    });
   }
   return users;
 }
@@ -65,6 +75,7 @@ void DescribeLane(const Block& block, const LaneUsers& users, uint32_t index, ui
 }
 
 uint32_t ValueCodecs(const Block::Column& column) {
+  if (column.form == ColumnForm::kDocument) return CodecBit(CodecId::kPaths);
   if (column.form != ColumnForm::kPlain && column.max_code() == 0)
     return CodecBit(CodecId::kConstant);
   uint32_t codecs = column.has_strings() ? CodecBit(column.strings.segment().codec()) : 0;
@@ -83,10 +94,13 @@ std::vector<AvqColumnReport> DescribeColumns(const Block& block) {
   const LaneUsers users = FindUsers(block);
   std::vector<AvqColumnReport> reports(block.column_count());
   for (uint32_t column = 0; column < reports.size(); ++column) {
-    const Block::Column& info = block.column(column);
-    reports[column].bytes =
-        info.strings.segment().size() + block.SummarySpan(column).size + info.key_filter.size();
-    reports[column].codecs = ValueCodecs(info);
+    ForColumnAndParts(block, column, [&](uint32_t stored) {
+      const Block::Column& info = block.column(stored);
+      reports[column].bytes += info.strings.segment().size() + block.SummarySpan(stored).size +
+                               info.key_filter.size() + info.outline.nodes().size_bytes() +
+                               info.outline.text().size();
+      reports[column].codecs |= ValueCodecs(info);
+    });
   }
   for (uint32_t lane = 0; lane < users.size(); ++lane) {
     for (const uint32_t column : users[lane])

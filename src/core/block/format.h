@@ -99,6 +99,10 @@ struct ColumnInfo {
 
   // Reports corruption if no block of so many rows can have such a column. Lanes are not checked.
   void Check(uint32_t row_count) const;
+  void CheckAsPart() const {
+    CheckIntact(type.length == AVQ_LENGTH_VARLENA && form != ColumnForm::kDocument,
+                "a part of a document has an impossible type");
+  }
   // Whether values can be given out as that type's. Any can if all are NULL.
   bool Matches(const AvqColumnType& other, uint32_t row_count) const {
     return null_count == row_count ||

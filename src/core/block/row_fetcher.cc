@@ -67,6 +67,7 @@ Bytes RowFetcher::Fetch(const AvqFetchRequest& request) {
     results_ = {};
     strings_ = {};
     buffer_ = {};
+    documents_ = {};
   }
   results_.Clear();
   lanes_.MoveTo(rows_, 2 * request.column_count > head_.column_count);
@@ -117,9 +118,43 @@ void RowFetcher::FetchColumn(const StoredColumn& column, const FetchTarget& targ
     FillWithNulls(target, rows_.size());
   } else if (column.codes_give_values()) {
     FetchCoded(column, target);
-  } else {
-    CheckIntact(column.form == ColumnForm::kPlain, "a column has an impossible type");
+  } else if (column.form == ColumnForm::kPlain) {
     FetchPlain(column, target);
+  } else {
+    FetchDocuments(column, target);
+  }
+}
+
+void RowFetcher::FetchDocuments(const StoredColumn& column, const FetchTarget& target) {
+  auto& [outline_bytes, arena, datums, parts, assembler] = documents_;
+  const Bytes stored = bytes_.Read(column.details + sizeof(DocumentRecord),
+                                   bytes_.Get<DocumentRecord>(column.details).outline_size);
+  outline_bytes.assign(stored.data(), stored.data() + stored.size() + AVQ_READ_SLACK);
+  const Outline outline(Bytes(outline_bytes).first(stored.size()), column.part_count);
+
+  const uint32_t count = rows_.size();
+  // Offset 0 is kept for NULL.
+  arena.Clear();
+  arena.Add(Bytes(outline_bytes).first(1));
+  datums.resize(size_t{column.part_count} * count);
+  parts.resize(column.part_count);
+  std::array<bool, kVectorSize> nulls;
+  for (uint32_t i = 0; i < column.part_count; ++i) {
+    const StoredColumn part = ColumnAt(column.first_part + i);
+    part.CheckAsPart();
+    Datum* values = &datums[size_t{i} * count];
+    FetchColumn(part, {arena, values, nulls.data(), 1});
+    parts[i] = values;
+  }
+  for (Datum& datum : datums) datum = datum == 0 ? 0 : arena.AddressOf(datum);
+
+  for (size_t i = 0; i < count; ++i) {
+    const Datum document =
+        assembler.AssembleOne(outline, parts, Assembler::Header::kAsStored, buffer_);
+    target.nulls[i * target.stride] = document == 0;
+    target.values[i * target.stride] =
+        document == 0 ? 0 : Keep(column.type, document, target.arena);
+    for (const Datum*& part : parts) ++part;
   }
 }
 

@@ -4,6 +4,7 @@
 #define AVQ_CORE_BLOCK_ROW_FETCHER_H
 
 #include "core/block/lane_fetcher.h"
+#include "core/document/assembler.h"
 #include "core/value/value_arena.h"
 
 namespace avq {
@@ -38,9 +39,19 @@ class RowFetcher {
   void FetchCoded(const StoredColumn& column, const FetchTarget& target);
   void FetchEntries(const StoredColumn& column, const uint64_t* codes, const FetchTarget& target);
   void FetchPlain(const StoredColumn& column, const FetchTarget& target);
+  void FetchDocuments(const StoredColumn& column, const FetchTarget& target);
   // The wanted ones out of the `count` of that vector. They last until the next call.
   const Datum* FetchStrings(const StoredColumn& column, uint32_t vector, uint32_t count,
                             Extent wanted);
+
+  // The working memory for documents.
+  struct Documents {
+    std::vector<uint8_t> outline;
+    ValueArena arena;
+    std::vector<Datum> datums;  // by part, and then by row
+    std::vector<const Datum*> parts;
+    Assembler assembler;
+  };
 
   PagedBytes bytes_;
   BlockRecord head_{};
@@ -49,6 +60,7 @@ class RowFetcher {
   ValueArena results_;
   StringVector strings_;
   DatumBuffer buffer_;
+  Documents documents_;
   std::array<Datum, kVectorSize> datums_;
 };
 

@@ -1,5 +1,7 @@
 #include "core/block/vector_reader.h"
 
+#include <numeric>
+
 #include "core/base/assert.h"
 #include "core/simd/kernels.h"
 
@@ -10,6 +12,9 @@ void VectorReader::Attach(Block& block) {
   strings_.resize(std::max(strings_.size(), block.columns_.size()));
   for (LaneCache& cache : lanes_) cache.vector = kNoVector;
   for (StringCache& cache : strings_) cache.vector = kNoVector;
+  for (PartCache& cache : parts_) cache.vector = kNoVector;
+  if (block.stored_column_count() > block.column_count() + kHeaderColumns)
+    parts_.resize(std::max(parts_.size(), block.columns_.size()));
   block_ = &block;
 }
 
@@ -150,6 +155,13 @@ void VectorReader::Datums(uint32_t column, uint32_t vector, DatumBuffer& buffer,
     PlainDatums(column, vector, buffer, out);
     return;
   }
+  if (info.form == ColumnForm::kDocument) {
+    std::array<uint16_t, kVectorSize> rows;
+    std::iota(rows.begin(), rows.end(), 0);
+    Documents(column, vector, {rows.data(), VectorLength(block_->row_count(), vector)}, buffer,
+              out);
+    return;
+  }
   const bool computes_fast =
       info.form == ColumnForm::kRange && info.range.kind == NumberKind::kInteger;
   if (!computes_fast && block_->HasDatumTable(column)) {
@@ -176,7 +188,9 @@ bool VectorReader::DatumAt(uint32_t column, uint32_t row, DatumBuffer& buffer, D
   const uint64_t code = CodeAt(column, row);
   datum = 0;
   if (code < info.first_code()) return false;
-  if (plain) {
+  if (info.form == ColumnForm::kDocument) {
+    datum = DocumentAt(column, row, buffer);
+  } else if (plain) {
     const StringCache& cache = DecodeStrings(column, vector, {index, index + 1});
     const Extent wanted{index - cache.first, index - cache.first + 1};
     RestoreValues(info.type, info.framing, *cache.decoded, wanted, info.value_bytes, buffer,

@@ -4,6 +4,7 @@
 
 #include "core/base/assert.h"
 #include "core/block/block.h"
+#include "core/document/assembler.h"
 
 namespace avq {
 
@@ -28,6 +29,12 @@ class VectorReader {
   const StringVector& PlainStrings(uint32_t column, uint32_t vector);
   // For any column. The datums may point into the buffer, and NULL's is 0.
   void Datums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out);
+
+  // The same for some rows of a document column.
+  void Documents(uint32_t column, uint32_t vector, std::span<const uint16_t> rows,
+                 DatumBuffer& buffer, Datum* out);
+  // The datums of a part, which it keeps for all that read them.
+  const Datum* PartDatums(uint32_t part, uint32_t vector);
 
   // Lets the cache misses of several columns overlap.
   void Prefetch(uint32_t column, uint32_t row) const;
@@ -54,16 +61,27 @@ class VectorReader {
     std::unique_ptr<StringVector> decoded;
   };
 
+  struct PartCache {
+    uint32_t vector = kNoVector;
+    std::vector<Datum> datums;
+    DatumBuffer buffer;
+  };
+
   void DecodeLane(uint32_t lane, uint32_t vector, MutableInts out);
   uint32_t LaneAt(uint32_t lane, uint32_t row);
   // How many of the first rows of a plain column's vector are not NULL.
   uint32_t CountValues(uint32_t column, uint32_t vector, uint32_t rows);
   const StringCache& DecodeStrings(uint32_t column, uint32_t vector, Extent wanted);
   void PlainDatums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out);
+  PartCache& EmptiedCache(uint32_t part);
+  Datum DocumentAt(uint32_t column, uint32_t row, DatumBuffer& buffer);
 
   Block* block_ = nullptr;
   std::vector<LaneCache> lanes_;
   std::vector<StringCache> strings_;
+  std::vector<PartCache> parts_;  // by column, once any is read
+  std::vector<const Datum*> part_datums_;
+  Assembler assembler_;
 };
 
 }  // namespace avq

@@ -3,6 +3,7 @@
 #include "core/encode/attributes.h"
 #include "core/encode/block_writer.h"
 #include "core/encode/differences.h"
+#include "core/encode/documents.h"
 #include "core/encode/pairing.h"
 #include "core/encode/phi.h"
 
@@ -26,7 +27,8 @@ void CheckRequest(const AvqEncodeRequest& request) {
   CheckArgument(bytes <= kMaxBlockBytes, "a block has too many bytes");
 }
 
-Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& options) {
+Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& options,
+                       DocumentColumns& documents) {
   Draft draft;
   draft.row_count = request.row_count;
   draft.policy = options.policy;
@@ -36,6 +38,7 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
   RowSplitter splitter(rows);
   for (const AvqColumnType& type : std::span(request.columns, request.column_count)) {
     Cells cells = splitter.Next(type);
+    if (documents.TryAdd(type, cells, draft)) continue;
     ScatteredKeys keys = FindScatteredKeys(type, cells);
     AddColumn(type, std::move(cells), options.form, draft);
     draft.columns.back().keys = std::move(keys);
@@ -45,6 +48,7 @@ Draft EncodeAttributes(const AvqEncodeRequest& request, const EncodeOptions& opt
   AddHeaderColumn(header, draft);
   for (size_t row = 0; row < rows.size(); ++row) header[row] = rows[row].attribute_count;
   AddHeaderColumn(header, draft);
+  documents.AddParts(draft);
   return draft;
 }
 
@@ -89,7 +93,8 @@ void EncodedBlock::CopyTo(uint8_t* out) const {
 EncodedBlock EncodeBlock(const AvqEncodeRequest& request, const EncodeOptions& options) {
   CheckRequest(request);
   const bool placed = request.page_count > 0;
-  Draft draft = EncodeAttributes(request, options);
+  DocumentColumns documents(request, options);
+  Draft draft = EncodeAttributes(request, options, documents);
   PrepareForFetches(draft);
   RelateColumns(options, request.may_reorder && !placed, draft);
   const PagePlan pages =

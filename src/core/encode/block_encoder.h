@@ -11,6 +11,7 @@ namespace avq {
 struct EncodeOptions {
   CodecPolicy policy;
   std::optional<ColumnForm> form;
+  bool force_documents = false;
   bool force_differences = false;
   bool force_pairing = false;
   bool force_phi = false;

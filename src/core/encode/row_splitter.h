@@ -9,20 +9,32 @@ namespace avq {
 
 inline constexpr size_t kRowsAhead = 32;
 
-// One column's values, as places in their rows.
+// One column's values, as places in their rows, or in memory that all rows share.
 class Cells {
  public:
+  Cells() = default;
+  // Every row is NULL until it is Set.
+  Cells(const uint8_t* shared, uint32_t row_count)
+      : shared_(shared), places_(row_count), null_count_(row_count) {}
+
   uint32_t size() const { return static_cast<uint32_t>(places_.size()); }
   uint32_t null_count() const { return null_count_; }
   bool is_null(size_t row) const { return places_[row].size == 0; }
   // Empty for NULL.
   Bytes operator[](size_t row) const {
-    return {rows_[row].data + places_[row].offset, places_[row].size};
+    const uint8_t* base = shared_ != nullptr ? shared_ : rows_[row].data;
+    return {base + places_[row].offset, places_[row].size};
   }
 
   // For a pass over the rows in order, which have left the nearer caches since the last one.
   void PrefetchAfter(size_t row) const {
     if (row + kRowsAhead < places_.size()) __builtin_prefetch((*this)[row + kRowsAhead].data());
+  }
+
+  void Set(size_t row, uint32_t offset, uint32_t size) {
+    AVQ_ASSERT(is_null(row) && size > 0);
+    places_[row] = {offset, size};
+    --null_count_;
   }
 
   // Makes the row NULL, if it was not.
@@ -40,6 +52,7 @@ class Cells {
   };
 
   const AvqRow* rows_ = nullptr;
+  const uint8_t* shared_ = nullptr;
   RowArray<Place> places_;
   uint32_t null_count_ = 0;
 };

@@ -46,20 +46,28 @@ std::span<const CodeSet::Interval> CodeSet::Overlapping(uint64_t first, uint64_t
   return {begin, std::ranges::upper_bound(begin, intervals_.end(), last, {}, &Interval::first)};
 }
 
+CodeSet::Coverage CodeSet::CoverBounds(std::span<const Interval> bounds) const {
+  bool any = false;
+  bool all = true;
+  for (const Interval bound : bounds) {
+    const auto overlap = Overlapping(bound.first, bound.last);
+    any |= !overlap.empty();
+    all &= overlap.size() == 1 && overlap[0].first <= bound.first && overlap[0].last >= bound.last;
+  }
+  if (!any) return Coverage::kNone;
+  return all ? Coverage::kAll : Coverage::kSome;
+}
+
 CodeSet::Coverage CodeSet::Cover(Reader& reader, uint32_t column) {
   Normalize();
   if (intervals_.empty()) return Coverage::kNone;
+  if (const DocumentView* view = reader.ViewAt(column))
+    return CoverBounds(view->codes().Bounds(reader.vector()));
   const VectorSummary summary = reader.Summary(column);
+  const std::array<Interval, 2> bounds{{{0, 0}, {summary.min_code, summary.max_code}}};
   const bool has_nulls = summary.null_count > 0;
   const bool has_values = summary.null_count < reader.row_count();
-  const bool nulls_pass = intervals_[0].first == 0;
-  const auto overlap = Overlapping(summary.min_code, summary.max_code);
-
-  if (!(has_nulls && nulls_pass) && (!has_values || overlap.empty())) return Coverage::kNone;
-  const bool values_pass =
-      !has_values || (overlap.size() == 1 && overlap[0].first <= summary.min_code &&
-                      overlap[0].last >= summary.max_code);
-  return values_pass && (!has_nulls || nulls_pass) ? Coverage::kAll : Coverage::kSome;
+  return CoverBounds({bounds.data() + (has_nulls ? 0 : 1), bounds.data() + (has_values ? 2 : 1)});
 }
 
 void CodeSet::FilterByTable(Reader& reader, uint32_t column, RowMask& rows) {

@@ -18,15 +18,13 @@ class CodeSet {
   void Filter(Reader& reader, uint32_t column, RowMask& rows);
 
  private:
-  struct Interval {
-    uint64_t first;
-    uint64_t last;
-  };
+  using Interval = CodeInterval;
   enum class Coverage { kNone, kSome, kAll };
 
   void Normalize();
   // The intervals that overlap the given one.
   std::span<const Interval> Overlapping(uint64_t first, uint64_t last) const;
+  Coverage CoverBounds(std::span<const Interval> bounds) const;
   Coverage Cover(Reader& reader, uint32_t column);
   void FilterByTable(Reader& reader, uint32_t column, RowMask& rows);
 

@@ -4,7 +4,7 @@ namespace avq {
 namespace {
 
 AvqCodeKind KindOf(const ColumnInfo& column) {
-  if (column.form == ColumnForm::kPlain) return AVQ_CODES_NONE;
+  if (!column.codes_give_values()) return AVQ_CODES_NONE;
   if (column.form == ColumnForm::kDictionary) return AVQ_CODES_DICTIONARY;
   if (column.range.kind == NumberKind::kInteger) return AVQ_CODES_INTEGERS;
   return column.range.kind == NumberKind::kNumeric ? AVQ_CODES_NUMERICS : AVQ_CODES_FLOATS;
@@ -26,16 +26,16 @@ void DescribeFloatBits(const ColumnInfo& column, AvqCodeSpace& space) {
 
 AvqCodeSpace CodeSpaceOf(const ColumnInfo& column) {
   const bool is_range = column.form == ColumnForm::kRange;
-  AvqCodeSpace space{
-      .kind = KindOf(column),
-      .first_value = column.first_code(),
-      .first_entry = column.first_dictionary_code(),
-      .end = column.max_code() + 1,
-      .range_is_ordered = is_range,
-      .range_is_strict = is_range,
-      .code_fixes_bytes = column.form != ColumnForm::kPlain && column.scale_lane == kNoLane,
-      .strings_are_bare = column.type.length != AVQ_LENGTH_VARLENA || !column.has_strings() ||
-                          column.framing.kind != Framing::kMixed};
+  AvqCodeSpace space{.kind = KindOf(column),
+                     .first_value = column.first_code(),
+                     .first_entry = column.first_dictionary_code(),
+                     .end = column.max_code() + 1,
+                     .range_is_ordered = is_range,
+                     .range_is_strict = is_range,
+                     .code_fixes_bytes = column.codes_give_values() && column.scale_lane == kNoLane,
+                     .strings_are_bare = column.type.length != AVQ_LENGTH_VARLENA ||
+                                         !column.has_strings() ||
+                                         column.framing.kind != Framing::kMixed};
   if (is_range && column.range.kind == NumberKind::kFloatBits) DescribeFloatBits(column, space);
   return space;
 }
@@ -47,6 +47,36 @@ void Reader::Attach(Block& block) {
   vector_ = 0;
   static thread_local uint64_t last_generation = 0;
   generation_ = ++last_generation;
+  for (View& view : views_) view.in_block = nullptr;
+  for (View& view : views_) {
+    CheckArgument(view.column < block.column_count(), "the block has no such column");
+    if (block.column(view.column).form == ColumnForm::kDocument)
+      view.in_block = std::make_unique<DocumentView>(block, vectors_, view.column, view.wanted);
+  }
+}
+
+void Reader::AddView(uint32_t column, std::span<const AvqPath> paths) {
+  AVQ_ASSERT(block_ == nullptr);
+  View& view = views_.emplace_back();
+  view.column = column;
+  for (const AvqPath& path : paths) view.wanted.Add(path);
+}
+
+std::vector<AvqSpan> Reader::Spans(Ints indexes, Extent rows) const {
+  std::vector<uint32_t> valued;
+  std::vector<uint32_t> coded;
+  for (const uint32_t index : indexes) {
+    if (const DocumentView* view = ViewAt(index)) {
+      view->ListParts(valued, coded);
+    } else {
+      CheckArgument(Stored(index) < block_->column_count(), "the block has no such column");
+      valued.push_back(Stored(index));
+    }
+  }
+  std::vector<AvqSpan> spans = block_->Spans(valued, rows, coded);
+  for (const uint32_t column : valued) spans.push_back(block_->SummarySpan(column));
+  for (const uint32_t column : coded) spans.push_back(block_->SummarySpan(column));
+  return spans;
 }
 
 void Reader::Join(uint32_t first_index, std::span<const AvqJoinedColumn> columns) {
@@ -57,7 +87,8 @@ void Reader::Join(uint32_t first_index, std::span<const AvqJoinedColumn> columns
 
 void Reader::Datums(uint32_t index, Datum* out) {
   if (!IsJoined(index)) {
-    vectors_.Datums(index, vector_, buffers_[index], out);
+    AVQ_ASSERT(ViewAt(index) == nullptr);
+    vectors_.Datums(Stored(index), vector_, BufferOf(index), out);
     return;
   }
   const std::span<const Datum> by_code = DatumsByCode(index);
@@ -78,14 +109,30 @@ void Reader::ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out) {
     });
   });
   WideVector datums;
-  block_->ToDatums(index, std::span<const uint64_t>(picked_codes.data(), count),
-                   picked_drops.data(), buffers_[index], datums.data());
+  block_->ToDatums(Stored(index), std::span<const uint64_t>(picked_codes.data(), count),
+                   picked_drops.data(), BufferOf(index), datums.data());
   count = 0;
   ForEachRow(rows, [&](uint32_t row) { out[row] = datums[count++]; });
 }
 
+// Documents take long to assemble, so only those that are wanted are.
+void Reader::DocumentValues(uint32_t index, const RowMask& rows, AvqValues& values) {
+  std::array<uint16_t, kVectorSize> room;
+  const std::span<const uint16_t> listed(room.data(), avq_mask_rows(&rows, room.data()));
+  if (DocumentView* view = ViewAt(index)) {
+    view->Datums(vector_, listed, values.datums);
+  } else {
+    vectors_.Documents(index, vector_, listed, buffers_[index], values.datums);
+  }
+  for (const uint32_t row : listed) values.nulls[row] = values.datums[row] == 0;
+}
+
 void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
   const ColumnInfo& info = column(index);
+  if (ViewAt(index) != nullptr || info.form == ColumnForm::kDocument) {
+    DocumentValues(index, rows, values);
+    return;
+  }
   const bool few = ActiveQueryKernels().count(rows) < kVectorSize / 4;
   if (few && info.form != ColumnForm::kPlain && !IsJoined(index)) {
     ScatteredDatums(index, rows, values.datums);
@@ -104,11 +151,13 @@ void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
 }
 
 Datum Reader::ValueOfCode(uint32_t index, uint64_t code) {
-  CheckArgument(column(index).form != ColumnForm::kPlain && code <= column(index).max_code(),
+  CheckArgument(column(index).codes_give_values() && code <= column(index).max_code(),
                 "no value has this code");
   if (IsJoined(index)) return DatumsByCode(index)[code];
+  if (DocumentView* view = ViewAt(index)) return view->ValueOfCode(code);
   Datum datum = 0;
-  block_->ToDatums(index, std::span<const uint64_t>(&code, 1), nullptr, code_buffer_, &datum);
+  block_->ToDatums(Stored(index), std::span<const uint64_t>(&code, 1), nullptr, code_buffer_,
+                   &datum);
   return datum;
 }
 

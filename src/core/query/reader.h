@@ -3,12 +3,11 @@
 #define AVQ_CORE_QUERY_READER_H
 
 #include "core/block/vector_reader.h"
+#include "core/query/document_view.h"
 #include "core/query/joined_column.h"
 #include "core/query/query_kernels.h"
 
 namespace avq {
-
-using WideVector = std::array<uint64_t, kVectorSize>;
 
 AvqCodeSpace CodeSpaceOf(const ColumnInfo& column);
 
@@ -21,17 +20,30 @@ class Reader {
   // As avq_reader_join.
   void Join(uint32_t first_index, std::span<const AvqJoinedColumn> columns);
 
+  // As avq_reader_add_view.
+  void AddView(uint32_t column, std::span<const AvqPath> paths);
+  // Null for a column, and for a view that is just its column in this block.
+  DocumentView* ViewAt(uint32_t index) const {
+    return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].in_block.get() : nullptr;
+  }
+  // As avq_reader_spans.
+  std::vector<AvqSpan> Spans(Ints indexes, Extent rows) const;
+
   // Differs for each Attach of any reader, so that what was worked out for one block is not used on
   // the next.
   uint64_t generation() const { return generation_; }
   Block& block() { return *block_; }
+  uint32_t vector() const { return vector_; }
   uint32_t row_count() const { return VectorLength(block_->row_count(), vector_); }
   const ColumnInfo& column(uint32_t index) const {
-    return IsJoined(index) ? joined_[index - first_joined_].info() : block_->column(index);
+    if (const DocumentView* view = ViewAt(index)) return view->info();
+    return IsJoined(index) ? joined_[index - first_joined_].info() : block_->column(Stored(index));
   }
+  // Not for a view that has codes of its own.
   VectorSummary Summary(uint32_t column) {
+    AVQ_ASSERT(ViewAt(column) == nullptr);
     return IsJoined(column) ? Joined(column).Summary(row_count())
-                            : block_->Summaries(column)[vector_];
+                            : block_->Summaries(Stored(column))[vector_];
   }
   // For a column that has a dictionary.
   std::span<const Datum> DatumsByCode(uint32_t column) {
@@ -39,7 +51,9 @@ class Reader {
   }
 
   Ints Codes(uint32_t column) {
-    return IsJoined(column) ? Joined(column).Codes(row_count()) : vectors_.Codes(column, vector_);
+    if (DocumentView* view = ViewAt(column)) return view->Codes(vector_);
+    return IsJoined(column) ? Joined(column).Codes(row_count())
+                            : vectors_.Codes(Stored(column), vector_);
   }
   const StringVector& PlainStrings(uint32_t column) {
     return vectors_.PlainStrings(column, vector_);
@@ -48,10 +62,12 @@ class Reader {
   // Calls `use` with a pointer to the column's codes, of 32 bits or of 64.
   template <typename Use>
   void WithCodes(uint32_t index, Use&& use) {
-    if (column(index).is_wide()) {
-      use(vectors_.WideCodes(index, vector_, wide_codes_.data()).data());
-    } else {
+    if (!column(index).is_wide()) {
       use(Codes(index).data());
+    } else if (DocumentView* view = ViewAt(index)) {
+      use(view->WideCodes(vector_));
+    } else {
+      use(vectors_.WideCodes(Stored(index), vector_, wide_codes_.data()).data());
     }
   }
 
@@ -62,7 +78,21 @@ class Reader {
   void DropNulls(uint32_t index, RowMask& rows);
 
  private:
-  bool IsJoined(uint32_t index) const { return index >= first_joined_; }
+  struct View {
+    uint32_t column;
+    WantedPaths wanted;
+    std::unique_ptr<DocumentView> in_block;
+    DatumBuffer buffer;  // where it is just its column
+  };
+
+  bool IsJoined(uint32_t index) const { return index >= first_joined_ && index < AVQ_FIRST_VIEW; }
+  uint32_t Stored(uint32_t index) const {
+    return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].column : index;
+  }
+  DatumBuffer& BufferOf(uint32_t index) {
+    return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].buffer : buffers_[index];
+  }
+  void DocumentValues(uint32_t index, const RowMask& rows, AvqValues& values);
   JoinedVector& Joined(uint32_t index) { return joined_[index - first_joined_]; }
   void ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out);
 
@@ -75,6 +105,7 @@ class Reader {
   WideVector wide_codes_{};
   uint32_t first_joined_ = UINT32_MAX;
   std::vector<JoinedVector> joined_;
+  std::vector<View> views_;
 };
 
 }  // namespace avq

@@ -5,132 +5,117 @@
 namespace avq {
 namespace {
 
-// A container is a word, a word for each item, and the items; an object's keys precede its values.
-// Each word has a number in its low 28 bits and a kind above them.
-constexpr size_t kWord = sizeof(uint32_t);
-constexpr uint32_t kKindShift = 28;
-constexpr uint32_t kNumberMask = (1U << kKindShift) - 1;
-// An item's word gives its size, but at this stride its end, which the top bit marks.
-constexpr size_t kEndStride = 32;
-constexpr uint32_t kGivesEnd = 1U << 31;
-
-enum ContainerKind : uint32_t { kObjectKind = 2, kArrayKind = 4, kScalarKind = 5 };
-// Stored items have the kinds up to kContainer. The flat form has the last three in its place.
-enum ItemKind : uint32_t {
-  kNumeric = 1,
-  kContainer = 5,
-  kArray = 5,
-  kObject = 6,
-  kScalar = 7,
-};
-constexpr uint32_t kItemKindBits = 3;
-constexpr uint32_t kItemKindMask = (1U << kItemKindBits) - 1;
+using jsonb::kWord;
 
 constexpr uint32_t kMaxDepth = 64;
-constexpr size_t kMaxRestored = UINT16_MAX;
-// Leaves room for any padding that the bytes lack, and restoring would add.
-constexpr size_t kMaxFlattened = kMaxRestored / 2;
+constexpr size_t kMaxContents = UINT16_MAX;
 
-void WriteHead(uint32_t kind, size_t size, ByteWriter& flat) {
-  flat.Varint(size << kItemKindBits | kind);
-}
-
-// Checks only what safe reading needs, since the caller compares the restored bytes.
-bool FlattenContainer(Bytes container, uint32_t depth, ByteWriter& flat) {
-  if (container.size() < kWord || depth == kMaxDepth) return false;
-  const auto head = Load<uint32_t>(container.data());
-  const uint32_t kind = head >> kKindShift;
-  const size_t count = size_t{head & kNumberMask} * (kind == kObjectKind ? 2 : 1);
-  if (count >= container.size() / kWord) return false;
-  const uint32_t array_kind = kind == kScalarKind ? kScalar : kArray;
-  WriteHead(kind == kObjectKind ? kObject : array_kind, head & kNumberMask, flat);
-
-  const Bytes items = container.subspan((1 + count) * kWord);
-  for (size_t i = 0, end = 0; i < count; ++i) {
-    const auto word = Load<uint32_t>(&container[(1 + i) * kWord]);
-    const uint32_t item_kind = word >> kKindShift & kItemKindMask;
-    size_t start = item_kind == kNumeric || item_kind == kContainer ? AlignUp(end, kWord) : end;
-    // A numeric's first word only repeats its size.
-    if (item_kind == kNumeric) start += kWord;
-    end = (word & kNumberMask) + ((word & kGivesEnd) != 0 ? 0 : end);
-    if (item_kind > kContainer || start > end || end > items.size()) return false;
-
-    const Bytes item = items.subspan(start, end - start);
-    if (item_kind == kContainer) {
-      if (!FlattenContainer(item, depth + 1, flat)) return false;
-    } else {
-      WriteHead(item_kind, item.size(), flat);
-      flat.Append(item);
-    }
+// Passes the zero bytes that align an item.
+bool SkipPadding(Bytes items, size_t& start, size_t end) {
+  if (AlignUp(start, kWord) + kWord > end) return false;
+  for (; start % kWord != 0; ++start) {
+    if (items[start] != 0) return false;
   }
   return true;
 }
 
-// Adds zero bytes, and returns where they start.
-size_t Grow(std::vector<uint8_t>& contents, size_t size) {
-  const size_t start = contents.size();
-  CheckIntact(size <= kMaxRestored - start, "a jsonb value is too long");
-  contents.resize(start + size);
-  return start;
-}
-
-size_t GrowAligned(std::vector<uint8_t>& contents, size_t size) {
-  Grow(contents, AlignUp(contents.size(), kWord) - contents.size());
-  return Grow(contents, size);
-}
-
-// Returns the item's stored kind.
-uint32_t RestoreItem(ByteReader& flat, uint32_t depth, std::vector<uint8_t>& contents) {
-  const uint32_t head = flat.Varint();
-  const uint32_t kind = head & kItemKindMask;
-  const uint32_t size = head >> kItemKindBits;
-  if (kind < kContainer) {
-    const Bytes item = flat.Take(size);
-    if (kind == kNumeric) {
-      const size_t place = GrowAligned(contents, kWord);
-      Store(&contents[place], static_cast<uint32_t>((size + kWord) << 2));
-    }
-    const size_t place = Grow(contents, size);
-    std::ranges::copy(item, contents.data() + place);
-    return kind;
+bool HasOrderedKeys(const JsonItem& object) {
+  JsonItems keys(object);
+  Bytes last;
+  for (uint32_t i = 0; i < keys.count() / 2; ++i) {
+    const JsonItem key = keys.Next();
+    if (key.kind != JsonKind::kString || (i > 0 && CompareKeys(last, key.bytes) >= 0)) return false;
+    last = key.bytes;
   }
+  return true;
+}
 
-  CheckIntact(depth < kMaxDepth, "a jsonb value is nested too deeply");
-  const size_t count = size_t{size} * (kind == kObject ? 2 : 1);
-  const size_t words = GrowAligned(contents, (1 + count) * kWord);
-  const size_t items = contents.size();
-  const uint32_t array_kind = kind == kScalar ? kScalarKind : kArrayKind;
-  Store(&contents[words], (kind == kObject ? kObjectKind : array_kind) << kKindShift | size);
+bool IsRegular(Bytes container, uint32_t depth);
+
+bool IsRegularItem(JsonKind kind, Bytes items, size_t start, size_t end, uint32_t depth) {
+  if (kind == JsonKind::kNumber) {
+    return SkipPadding(items, start, end) && Load<uint32_t>(&items[start]) == (end - start) << 2;
+  }
+  if (kind < JsonKind::kArray) return true;
+  return kind == JsonKind::kArray && SkipPadding(items, start, end) &&
+         IsRegular(items.subspan(start, end - start), depth + 1);
+}
+
+bool IsRegular(Bytes container, uint32_t depth) {
+  if (container.size() < kWord || depth == kMaxDepth) return false;
+  const auto first = Load<uint32_t>(container.data());
+  const uint32_t head = first >> jsonb::kKindShift;
+  const bool is_object = head == jsonb::kObjectHead;
+  const size_t count = size_t{first & jsonb::kNumberMask} * (is_object ? 2 : 1);
+  if ((!is_object && head != jsonb::kArrayHead && head != jsonb::kScalarHead) ||
+      count >= container.size() / kWord) {
+    return false;
+  }
+  const Bytes items = container.subspan((1 + count) * kWord);
+  size_t end = 0;
   for (size_t i = 0; i < count; ++i) {
-    const bool gives_end = i % kEndStride == 0;
-    const size_t from = gives_end ? items : contents.size();
-    const uint32_t item_kind = RestoreItem(flat, depth + 1, contents);
-    const auto number = static_cast<uint32_t>(contents.size() - from);
-    Store(&contents[words + (1 + i) * kWord],
-          (gives_end ? kGivesEnd : 0) | item_kind << kKindShift | number);
+    const auto word = Load<uint32_t>(&container[(1 + i) * kWord]);
+    const auto kind = static_cast<JsonKind>(word >> jsonb::kKindShift & jsonb::kFlatKindMask);
+    const bool gives_end = (word & jsonb::kGivesEnd) != 0;
+    const size_t start = end;
+    end = (word & jsonb::kNumberMask) + (gives_end ? 0 : start);
+    if (gives_end != (i % jsonb::kEndStride == 0) || start > end || end > items.size() ||
+        (kind != JsonKind::kString && !IsRegularItem(kind, items, start, end, depth)))
+      return false;
   }
-  return kContainer;
+  return end == items.size() && (!is_object || HasOrderedKeys({JsonKind::kObject, container}));
 }
 
 }  // namespace
 
-bool FlattenJsonb(Bytes contents, ByteWriter& flat) {
-  const size_t start = flat.size();
-  if (contents.size() <= kMaxFlattened && FlattenContainer(contents, 0, flat) &&
-      flat.size() - start < contents.size()) {
-    std::vector<uint8_t> restored;
-    restored.reserve(contents.size());
-    RestoreJsonb(flat.bytes().subspan(start), restored);
-    if (std::ranges::equal(restored, contents)) return true;
+bool IsRegularJsonb(Bytes contents) {
+  return contents.size() <= kMaxContents && IsRegular(contents, 0);
+}
+
+uint8_t* WriteFlatHead(JsonKind kind, size_t size, uint8_t* out) {
+  AVQ_ASSERT(size <= kMaxContents);
+  size_t head = size << jsonb::kFlatKindBits | static_cast<size_t>(kind);
+  for (; head >= 0x80; head >>= 7) *out++ = static_cast<uint8_t>(head | 0x80);
+  *out++ = static_cast<uint8_t>(head);
+  return out;
+}
+
+uint8_t* WriteFlat(const JsonItem& item, uint8_t* out) {
+  if (item.kind < JsonKind::kArray)
+    return std::ranges::copy(item.bytes, WriteFlatHead(item.kind, item.bytes.size(), out)).out;
+  JsonItems items(item);
+  out = WriteFlatHead(item.kind, items.count() / (item.kind == JsonKind::kObject ? 2 : 1), out);
+  for (uint32_t i = 0; i < items.count(); ++i) out = WriteFlat(items.Next(), out);
+  return out;
+}
+
+JsonKind JsonbWriter::AddFlat(ByteReader& flat, uint32_t depth) {
+  const auto [kind, size] = ReadFlatHead(flat);
+  if (kind < JsonKind::kArray) {
+    const Bytes item = flat.Take(size);
+    uint8_t* place = kind == JsonKind::kNumber ? ClaimNumber(size) : Claim(size);
+    if (flat.rest().size() >= kSlack) {
+      CopyWithSlack(place, item.data(), size);
+    } else {
+      std::ranges::copy(item, place);
+    }
+    return kind;
   }
-  flat.DropLast(flat.size() - start);
-  return false;
+  CheckIntact(depth < kMaxDepth, "a jsonb value is nested too deeply");
+  Container container = Open(kind, size);
+  for (uint32_t i = 0; i < size * (kind == JsonKind::kObject ? 2 : 1); ++i)
+    Close(AddFlat(flat, depth + 1), container);
+  return kind;
 }
 
 void RestoreJsonb(Bytes flat, std::vector<uint8_t>& contents) {
+  // A byte of the flat form brings at most an item's word, padding, and a word of its own.
+  const size_t limit = std::min(kMaxContents, 3 * kWord * flat.size());
   ByteReader reader(flat);
-  contents.clear();
-  RestoreItem(reader, 0, contents);
+  contents.resize(limit + JsonbWriter::kSlack);
+  JsonbWriter writer(contents.data(), limit);
+  writer.AddFlat(reader);
+  contents.resize(writer.size());
   CheckIntact(reader.rest().empty(), "a jsonb value has bytes after its end");
 }
 

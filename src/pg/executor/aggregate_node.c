@@ -54,6 +54,7 @@ static void begin_aggregate(CustomScanState* base, EState* executor, int flags) 
   Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
   base->custom_ps = list_make1(input);
   node->input = (BatchNode*)input;
+  batch_outputs_of(&node->input->batch, NULL);
   foreach (cell, outputs_of(node)) {
     Node* expr = over_joined_row((Node*)lfirst_node(TargetEntry, cell)->expr,
                                  custom_plan_of(&node->input->base)->custom_scan_tlist);

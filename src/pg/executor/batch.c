@@ -4,25 +4,11 @@
 
 #include "pg/core_call.h"
 #include "pg/executor/batch.h"
-#include "pg/query/expression.h"
 
 typedef struct ColumnValues {
   uint64 batch_number;
   AvqValues values;
 } ColumnValues;
-
-ColumnList column_list_of(const Node* expressions, TupleDesc desc) {
-  List* indexes = expression_columns(expressions, desc->natts);
-  ColumnList list = {.indexes = palloc(list_length(indexes) * sizeof(uint32))};
-  ListCell* cell;
-
-  foreach (cell, indexes) {
-    if (TupleDescAttr(desc, lfirst_int(cell))->attisdropped) continue;
-    list.indexes[list.count++] = lfirst_int(cell);
-    list.attribute_end = lfirst_int(cell) + 1;
-  }
-  return list;
-}
 
 static void init_for(Batch* batch, ScanState* node, TupleTableSlot* page_slot) {
   int count = node->ss_ScanTupleSlot->tts_tupleDescriptor->natts;
@@ -30,7 +16,7 @@ static void init_for(Batch* batch, ScanState* node, TupleTableSlot* page_slot) {
   *batch = (Batch){.page_slot = page_slot,
                    .context = node->ps.ps_ExprContext,
                    .slot = node->ss_ScanTupleSlot,
-                   .columns = palloc0(count * sizeof(ColumnValues*)),
+                   .columns = palloc0((count + MAX_VIEWS) * sizeof(ColumnValues*)),
                    .first_joined = page_slot->tts_tupleDescriptor->natts};
   memset(batch->slot->tts_isnull, true, count);
 }
@@ -40,11 +26,33 @@ void batch_init(Batch* batch, ScanState* scan) {
            ExecInitExtraTupleSlot(scan->ps.state, RelationGetDescr(scan->ss_currentRelation),
                                   &row_slot_ops));
   batch->table = batch->slot->tts_tableOid = RelationGetRelid(scan->ss_currentRelation);
+  batch->reads = reads_create(RelationGetDescr(scan->ss_currentRelation));
+}
+
+static ColumnList columns_with_sources(Batch* batch, const Node* expressions) {
+  ColumnList columns = column_list_of(expressions, batch->slot->tts_tupleDescriptor);
+
+  reads_choose_sources(batch->reads, expressions, &columns);
+  return columns;
+}
+
+ColumnList batch_inputs_of(Batch* batch, const Node* expressions) {
+  ColumnList columns = columns_with_sources(batch, expressions);
+
+  reads_require(batch->reads, &columns);
+  return columns;
+}
+
+ColumnList batch_outputs_of(Batch* batch, const Node* expressions) {
+  ColumnList columns = columns_with_sources(batch, expressions);
+
+  reads_set_outputs(batch->reads, &columns);
+  return columns;
 }
 
 void batch_release(Batch* batch) {
   ExecClearTuple(batch->slot);
-  for (int i = 0; i < batch->slot->tts_tupleDescriptor->natts; i++) {
+  for (int i = 0; i < batch->slot->tts_tupleDescriptor->natts + MAX_VIEWS; i++) {
     if (batch->columns[i] != NULL) pfree(batch->columns[i]);
     batch->columns[i] = NULL;
   }
@@ -56,6 +64,7 @@ static uint32 joined_count(const Batch* batch) {
 
 void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned) {
   init_for(batch, join, scanned->page_slot);
+  batch->reads = scanned->reads;
   batch->joined = palloc0(joined_count(batch) * sizeof(AvqJoinedColumn));
 }
 
@@ -77,21 +86,29 @@ void batch_select_joined(Batch* batch, const AvqRowMask* rows) {
         avq_reader_join(batch->reader, batch->first_joined, batch->joined, joined_count(batch)));
 }
 
-static inline const AvqValues* current_values(Batch* batch, uint32 column) {
-  ColumnValues* cached = batch->columns[column];
+static inline ColumnValues** cache_of(Batch* batch, uint32 source) {
+  uint32 column_count = batch->slot->tts_tupleDescriptor->natts;
 
-  return cached != NULL && cached->batch_number == batch->number ? &cached->values
-                                                                 : batch_column(batch, column);
+  Assert(source < column_count || source - AVQ_FIRST_VIEW < MAX_VIEWS);
+  return &batch->columns[source < AVQ_FIRST_VIEW ? source : column_count + source - AVQ_FIRST_VIEW];
 }
 
-const AvqValues* batch_column(Batch* batch, uint32 column) {
-  Assert(batch->coded && column < (uint32)batch->slot->tts_tupleDescriptor->natts);
-  if (batch->columns[column] == NULL)
-    batch->columns[column] = MemoryContextAllocZero(batch->slot->tts_mcxt, sizeof(ColumnValues));
+static inline const AvqValues* current_values(Batch* batch, uint32 source) {
+  ColumnValues* cached = *cache_of(batch, source);
 
-  ColumnValues* cached = batch->columns[column];
+  return cached != NULL && cached->batch_number == batch->number ? &cached->values
+                                                                 : batch_column(batch, source);
+}
+
+const AvqValues* batch_column(Batch* batch, uint32 source) {
+  ColumnValues** cache = cache_of(batch, source);
+
+  Assert(batch->coded);
+  if (*cache == NULL) *cache = MemoryContextAllocZero(batch->slot->tts_mcxt, sizeof(ColumnValues));
+
+  ColumnValues* cached = *cache;
   if (cached->batch_number != batch->number) {
-    core_check(avq_reader_values(batch->reader, column, &batch->selected, &cached->values));
+    core_check(avq_reader_values(batch->reader, source, &batch->selected, &cached->values));
     cached->batch_number = batch->number;
   }
   return &cached->values;
@@ -130,7 +147,7 @@ void batch_load_row(Batch* batch, uint32 row, const ColumnList* columns) {
   if (batch->coded) {
     for (uint32 i = 0; i < columns->count; i++) {
       uint32 column = columns->indexes[i];
-      const AvqValues* values = current_values(batch, column);
+      const AvqValues* values = current_values(batch, columns->sources[i]);
 
       slot->tts_values[column] = values->datums[row];
       slot->tts_isnull[column] = values->nulls[row];

@@ -8,6 +8,7 @@
 #include "nodes/execnodes.h"
 
 #include "core/avq_query.h"
+#include "pg/executor/reads.h"
 #include "pg/table/page_rows.h"
 
 typedef struct Batch {
@@ -27,25 +28,22 @@ typedef struct Batch {
   /* Expressions are evaluated on the context's scan tuple, a virtual slot of the table's type. */
   ExprContext* context;
   TupleTableSlot* slot;
-  Oid table; /* the slot's tableoid; a join has none */
-  struct ColumnValues** columns;
+  Oid table;                     /* the slot's tableoid; a join has none */
+  struct ColumnValues** columns; /* and then the views */
+  Reads* reads;                  /* a join shares its scan's */
 
   /* In a join's batch, the table's columns are followed by those of the dimensions. */
   uint32 first_joined;
   AvqJoinedColumn* joined;
 } Batch;
 
-/* Column indexes, as the core takes them. */
-typedef struct ColumnList {
-  uint32 count;
-  uint32* indexes;
-  int attribute_end;
-} ColumnList;
-
-ColumnList column_list_of(const Node* expressions, TupleDesc desc);
-
 void batch_init(Batch* batch, ScanState* scan);
 void batch_init_joined(Batch* batch, ScanState* join, const Batch* scanned);
+
+/* What batch_load_row must load for these expressions. Call them only while the plan starts. */
+ColumnList batch_inputs_of(Batch* batch, const Node* expressions);
+/* The same, for the rows that its node gives out one by one, unless a parent takes its batches. */
+ColumnList batch_outputs_of(Batch* batch, const Node* expressions);
 
 /* Frees the decoded columns, until they are needed again. */
 void batch_release(Batch* batch);
@@ -60,7 +58,7 @@ static inline AvqJoinedColumn* batch_joined_column(Batch* batch, uint32 column) 
 }
 
 /* Of the selected rows of a coded batch. */
-const AvqValues* batch_column(Batch* batch, uint32 column);
+const AvqValues* batch_column(Batch* batch, uint32 source);
 
 /*
  * Sets these columns of the slot to a selected row's. It relies on nothing that the slot had, since

@@ -17,11 +17,18 @@
 /* A worker claims at least this many pages, and the rest of a block up to the larger number. */
 enum { MIN_CLAIM = 32, MAX_CLAIM = 4096 };
 
+typedef struct SourceList {
+  uint32 count;
+  uint32* items;
+} SourceList;
+
 typedef struct Position {
   MemoryContext context;
   MapReader map;
   PageRows page;
   BlockHold* hold;
+  SourceList sources;
+  SourceList filter_sources;
 
   BlockNumber end; /* of the pages to scan, or that this worker has claimed */
   /* The stretch at hand, and if it is coded, its rows and the vectors of them that may match. */
@@ -41,6 +48,14 @@ typedef struct Position {
 void batch_source_announce(BatchSource* source) {
   bulk_flush_for_reader(source->rel, source->snapshot);
   PredicateLockRelation(source->rel, source->snapshot);
+}
+
+static SourceList source_list_of(const List* sources) {
+  SourceList list = {.items = palloc(list_length(sources) * sizeof(uint32))};
+  ListCell* cell;
+
+  foreach (cell, sources) list.items[list.count++] = lfirst_int(cell);
+  return list;
 }
 
 static void start(BatchSource* source, ScanDirection direction) {
@@ -63,6 +78,9 @@ static void start(BatchSource* source, ScanDirection direction) {
 
   core_check(avq_reader_create(&source->batch->reader));
   OWN(source->batch->reader, avq_reader_destroy);
+  reads_add_views(source->batch->reads, source->batch->reader);
+  at->sources = source_list_of(reads_sources(source->batch->reads, &source->columns));
+  at->filter_sources = source_list_of(source->filter_sources);
   source->batch->page = &at->page;
   source->position = at;
   pgstat_count_heap_scan(source->rel);
@@ -174,14 +192,14 @@ static void widen_stretch(Position* at, const CachedBlock* block, ScanDirection 
   }
 }
 
-static bool load_columns(BatchSource* source, const ColumnList* columns, uint32 first_row,
+static bool load_columns(BatchSource* source, const SourceList* sources, uint32 first_row,
                          uint32 end_row) {
   CachedBlock* block = source->batch->block;
   const AvqSpan* spans;
   uint32 count;
 
-  core_check(avq_block_column_spans(block->coded, columns->indexes, columns->count, first_row,
-                                    end_row - first_row, &spans, &count));
+  core_check(avq_reader_spans(source->batch->reader, sources->items, sources->count, first_row,
+                              end_row - first_row, &spans, &count));
   return block_load_spans(source->rel, block, spans, count, source->position->page.strategy);
 }
 
@@ -245,15 +263,14 @@ static bool load_stretch(BatchSource* source, CachedBlock* block) {
     return false;
   at->first_row = at->tid_layout.first_row;
   at->end_row = last.first_row + last.row_count;
-  if (!load_columns(source, &source->filter_columns, at->first_row, at->first_row + 1))
-    return false;
+  if (!load_columns(source, &at->filter_sources, at->first_row, at->first_row + 1)) return false;
 
   int first = (int)(at->first_row / AVQ_VECTOR_ROWS);
   int end = (int)((at->end_row - 1) / AVQ_VECTOR_ROWS + 1);
   int all = end - first;
   while (first < end && !vector_may_match(source, first)) first++;
   while (first < end && !vector_may_match(source, end - 1)) end--;
-  if (first < end && !load_columns(source, &source->columns, first * AVQ_VECTOR_ROWS,
+  if (first < end && !load_columns(source, &at->sources, first * AVQ_VECTOR_ROWS,
                                    Min((uint32)end * AVQ_VECTOR_ROWS, at->end_row)))
     return false;
 

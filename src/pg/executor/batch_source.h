@@ -33,8 +33,8 @@ typedef struct BatchSource {
   Snapshot snapshot;
   Batch* batch;
   ColumnList columns;
-  ColumnList filter_columns;
-  List* filters; /* those that may skip vectors */
+  List* filters;        /* those that may skip vectors */
+  List* filter_sources; /* what they and the top filter read */
   TopFilter* top;
   SharedPages* shared;
   ScanCounts counts;

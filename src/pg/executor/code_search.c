@@ -19,9 +19,14 @@ static Datum value_of(Batch* batch, int column, uint64 code) {
 
 static int32 order_of(Batch* batch, Comparison* comparison, uint64 code, Datum operand) {
   const Condition* condition = comparison->condition;
+  bool is_null = false;
+  Datum value = comparison->cast != NULL ? evaluator_value_of_code(comparison->cast, code, &is_null)
+                                         : value_of(batch, condition->column, code);
 
-  return DatumGetInt32(FunctionCall2Coll(&comparison->compare, condition->collation,
-                                         value_of(batch, condition->column, code), operand));
+  if (is_null)
+    ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED), errmsg("avq: a path lacks its number"));
+  return DatumGetInt32(
+      FunctionCall2Coll(&comparison->compare, condition->collation, value, operand));
 }
 
 /* The first code in [first, end) whose value compares with the operand as `sign` or higher. */
@@ -38,8 +43,8 @@ static uint64 bisect(Batch* batch, Comparison* comparison, Datum operand, int si
   return first;
 }
 
-static void search_ordered(AvqCodeSet* set, Batch* batch, Comparison* comparison, uint64 first,
-                           uint64 end) {
+void code_search_ordered(AvqCodeSet* set, Batch* batch, Comparison* comparison, uint64 first,
+                         uint64 end) {
   MemoryContext scratch = batch->context->ecxt_per_tuple_memory;
   MemoryContext caller = MemoryContextSwitchTo(scratch);
   uint32 signs = comparison->condition->signs;
@@ -70,6 +75,10 @@ static uint64 ordered_end(const AvqCodeSpace* space, const Comparison* compariso
              : space->first_value;
 }
 
+uint64 codes_worth_testing(const Batch* batch) {
+  return Max(batch->block->head->row_count / MIN_ROWS_PER_TESTED_CODE, FEW_CODES);
+}
+
 uint64 code_search_effort(const Batch* batch, const Comparison* comparison) {
   AvqCodeSpace space = batch_code_space(batch, comparison->condition->column);
 
@@ -91,16 +100,15 @@ bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparis
                  Evaluator* evaluator) {
   AvqCodeSpace space = batch_code_space(batch, column);
   uint64 unordered = ordered_end(&space, comparison);
-  uint64 worth_testing = Max(batch->block->head->row_count / MIN_ROWS_PER_TESTED_CODE, FEW_CODES);
 
   Assert(evaluator != NULL || (comparison != NULL && comparison->operand_count == 1));
   /* An entry may be left from a dead row, whose out-of-line value is gone. */
-  if (space.kind == AVQ_CODES_NONE || space.end - unordered > worth_testing ||
+  if (space.kind == AVQ_CODES_NONE || space.end - unordered > codes_worth_testing(batch) ||
       !space.strings_are_bare)
     return false;
 
   if (unordered > space.first_value)
-    search_ordered(set, batch, comparison, space.first_value, unordered);
+    code_search_ordered(set, batch, comparison, space.first_value, unordered);
   for (uint64 code = unordered; code < space.end; code++) {
     if (code_passes(batch, column, code, comparison, evaluator))
       core_check(avq_code_set_add(set, code, code + 1));

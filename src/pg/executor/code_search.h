@@ -10,6 +10,7 @@ typedef struct Comparison {
   FmgrInfo compare;
   int operand_count; /* NULL operands, which nothing passes, are left out */
   Datum* operands;
+  Evaluator* cast; /* of a path, if its results are what is compared */
 } Comparison;
 
 /*
@@ -19,7 +20,12 @@ typedef struct Comparison {
  */
 bool code_search(AvqCodeSet* set, Batch* batch, int column, Comparison* comparison,
                  Evaluator* evaluator);
-/* About how many comparisons that takes in the current block. */
+/* Adds those of the codes in [first, end) that pass. They must be in the comparison's order. */
+void code_search_ordered(AvqCodeSet* set, Batch* batch, Comparison* comparison, uint64 first,
+                         uint64 end);
+/* Beyond this many in the current block, testing each code costs more than testing rows. */
+uint64 codes_worth_testing(const Batch* batch);
+/* About how many comparisons code_search takes in the current block. */
 uint64 code_search_effort(const Batch* batch, const Comparison* comparison);
 
 #endif

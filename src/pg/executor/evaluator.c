@@ -51,7 +51,7 @@ Evaluator* evaluator_create(Expr* expr, Batch* batch, PlanState* parent) {
 
   evaluator->batch = batch;
   evaluator->state = ExecInitExpr(expr, parent);
-  evaluator->columns = column_list_of((Node*)expr, batch->slot->tts_tupleDescriptor);
+  evaluator->columns = batch_inputs_of(batch, (Node*)expr);
   evaluator->plain_column = expression_as_column(expr);
   evaluator->sole_column = expression_sole_column(expr);
   evaluator->monotonic = expression_is_monotonic(expr);
@@ -85,21 +85,49 @@ static Datum evaluate_row(Evaluator* evaluator, uint32 row, bool* is_null) {
   return evaluate_slot(evaluator, is_null);
 }
 
-bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null) {
+/* `is_null` is the value's on entry, and the result's on return. */
+static Datum evaluate_on(Evaluator* evaluator, Datum value, bool* is_null) {
   TupleTableSlot* slot = evaluator->batch->slot;
 
-  Assert(evaluator->is_boolean && evaluator->sole_column != NO_COLUMN);
+  Assert(evaluator->sole_column != NO_COLUMN);
   batch_load_row(evaluator->batch, 0, &(ColumnList){0});
   slot->tts_values[evaluator->sole_column] = value;
-  slot->tts_isnull[evaluator->sole_column] = is_null;
+  slot->tts_isnull[evaluator->sole_column] = *is_null;
+  return evaluate_slot(evaluator, is_null);
+}
 
-  Datum result = evaluate_slot(evaluator, &is_null);
+bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null) {
+  Assert(evaluator->is_boolean);
+
+  Datum result = evaluate_on(evaluator, value, &is_null);
   return !is_null && DatumGetBool(result);
+}
+
+int evaluator_source(const Evaluator* evaluator) {
+  return evaluator->sole_column != NO_COLUMN ? (int)evaluator->columns.sources[0] : NO_COLUMN;
+}
+
+Datum evaluator_value_of_code(Evaluator* evaluator, uint64 code, bool* is_null) {
+  int source = evaluator_source(evaluator);
+  uint64 value;
+
+  CHECK_FOR_INTERRUPTS();
+  core_check(avq_reader_code_value(evaluator->batch->reader, source, code, &value));
+  *is_null = source >= AVQ_FIRST_VIEW
+                 ? value == 0
+                 : code < batch_code_space(evaluator->batch, source).first_value;
+  return evaluate_on(evaluator, value, is_null);
+}
+
+List* evaluator_add_sources(const Evaluator* evaluator, List* sources) {
+  for (uint32 i = 0; i < evaluator->columns.count; i++)
+    sources = list_append_unique_int(sources, (int)evaluator->columns.sources[i]);
+  return sources;
 }
 
 static void start_memo(Evaluator* evaluator) {
   Batch* batch = evaluator->batch;
-  AvqCodeSpace space = batch_code_space(batch, evaluator->sole_column);
+  AvqCodeSpace space = batch_code_space(batch, evaluator_source(evaluator));
   Size bytes_per_code = evaluator->is_boolean ? 1 : 1 + sizeof(Datum);
 
   MemoryContextReset(evaluator->memo_context);
@@ -123,7 +151,7 @@ static bool has_memo(Evaluator* evaluator) {
   if (evaluator->memo_block != batch->block_number) start_memo(evaluator);
   if (evaluator->seen == NULL) return false;
   if (evaluator->codes_batch != batch->number) {
-    core_check(avq_reader_codes(batch->reader, evaluator->sole_column, &evaluator->codes));
+    core_check(avq_reader_codes(batch->reader, evaluator_source(evaluator), &evaluator->codes));
     evaluator->codes_batch = batch->number;
   }
   return true;
@@ -145,7 +173,10 @@ static Datum copy_value(Evaluator* evaluator, Datum value, MemoryContext context
 static uint8 remember(Evaluator* evaluator, uint32 row) {
   uint32 code = evaluator->codes[row];
   bool is_null;
-  Datum value = evaluate_row(evaluator, row, &is_null);
+  /* Loading a row of a view would assemble the documents of the whole batch. */
+  Datum value = evaluator_source(evaluator) >= AVQ_FIRST_VIEW
+                    ? evaluator_value_of_code(evaluator, code, &is_null)
+                    : evaluate_row(evaluator, row, &is_null);
 
   if (is_null) return evaluator->seen[code] = SEEN_NULL;
   if (evaluator->is_boolean)

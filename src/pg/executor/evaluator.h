@@ -24,6 +24,13 @@ const AvqValues* evaluator_wanted_values(Evaluator* evaluator, const AvqRowMask*
 /* Evaluates on a value of its sole column, which need not be any row's. */
 bool evaluator_is_true_of(Evaluator* evaluator, Datum value, bool is_null);
 
+/* Whose codes its results follow: its sole column, a view of that, or else NO_COLUMN. */
+int evaluator_source(const Evaluator* evaluator);
+/* Evaluates on a code of that, which need not be any row's. The result lasts until the next. */
+Datum evaluator_value_of_code(Evaluator* evaluator, uint64 code, bool* is_null);
+/* Appends the sources of all its columns. */
+List* evaluator_add_sources(const Evaluator* evaluator, List* sources);
+
 /* Frees its memory, until it is used again. */
 void evaluator_release(Evaluator* evaluator);
 

@@ -6,9 +6,9 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
-#include "pg/executor/code_search.h"
 #include "pg/executor/filter.h"
 #include "pg/executor/owned.h"
+#include "pg/executor/path_search.h"
 
 struct Filter {
   Batch* batch;
@@ -33,7 +33,6 @@ struct Filter {
 
 static void prepare_comparison(Filter* filter, PlanState* parent) {
   filter->operand = ExecInitExpr(filter->condition->operand, parent);
-  filter->comparison.condition = filter->condition;
   fmgr_info(filter->condition->compare, &filter->comparison.compare);
 }
 
@@ -51,20 +50,32 @@ static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* p
 
   check_stack_depth();
   filter->batch = batch;
-  filter->condition = condition;
+  filter->condition = filter->comparison.condition = condition;
   foreach (cell, condition->parts)
     filter->parts = lappend(filter->parts, filter_for(lfirst(cell), batch, parent));
   if (filter->parts != NIL) return filter;
 
   filter->evaluator = evaluator_create(condition->expr, batch, parent);
   filter->context = AllocSetContextCreate(CurrentMemoryContext, "avq filter", ALLOCSET_SMALL_SIZES);
-  if (condition->kind == CONDITION_COMPARISON) prepare_comparison(filter, parent);
+  if (condition->kind != CONDITION_LIKE && condition->operand != NULL)
+    prepare_comparison(filter, parent);
+  if (filter_is_cast(filter))
+    filter->comparison.cast = evaluator_create(condition->path.cast, batch, parent);
   if (condition->kind == CONDITION_LIKE) prepare_like(filter);
   return filter;
 }
 
 Filter* filter_create(Expr* expr, Batch* batch, PlanState* parent) {
   return filter_for(condition_analyze(expr), batch, parent);
+}
+
+bool filter_is_cast(const Filter* filter) { return filter->condition->path.cast != NULL; }
+
+List* filter_add_sources(const Filter* filter, List* sources) {
+  ListCell* cell;
+
+  foreach (cell, filter->parts) sources = filter_add_sources(lfirst(cell), sources);
+  return filter->evaluator != NULL ? evaluator_add_sources(filter->evaluator, sources) : sources;
 }
 
 void filter_reset(Filter* filter) {
@@ -85,7 +96,7 @@ static void start(Filter* filter) {
     core_check(avq_formula_create(condition->difference->steps, condition->difference->count,
                                   &filter->difference));
     OWN(filter->difference, avq_formula_destroy);
-  } else if (condition->safety != MAY_FAIL) {
+  } else if (condition->safety != MAY_FAIL || filter_is_cast(filter)) {
     core_check(avq_code_set_create(&filter->codes));
     OWN(filter->codes, avq_code_set_destroy);
   }
@@ -131,8 +142,10 @@ static bool search_codes(Filter* filter) {
   const Condition* condition = filter->condition;
 
   /* The search meets values of rows that are hidden, dead, or ruled out by other conditions. */
-  Assert(filter->batch->coded && condition->safety != MAY_FAIL);
+  Assert(filter->batch->coded && (condition->safety != MAY_FAIL || filter_is_cast(filter)));
   avq_code_set_clear(filter->codes);
+  if (condition->kind == CONDITION_PATH)
+    return path_search(filter->codes, filter->batch, &filter->comparison, filter->evaluator);
   if (condition->kind != CONDITION_NULL_TEST) {
     return code_search(filter->codes, filter->batch, condition->column,
                        filter->operand != NULL ? &filter->comparison : NULL, filter->evaluator);
@@ -149,7 +162,7 @@ static bool has_codes(Filter* filter, bool row_needs_it) {
   if (!filter->started) start(filter);
   if (filter->codes == NULL) return false;
   if (filter->operand != NULL && !filter->operand_known) {
-    if (!row_needs_it && filter->condition->safety != CANNOT_FAIL) return false;
+    if (!row_needs_it && filter->condition->safety == OPERAND_MAY_FAIL) return false;
     compute_operand(filter);
   }
   if (filter->searched_block != filter->batch->block_number) {
@@ -170,7 +183,7 @@ bool filter_may_match(Filter* filter) {
 
   if (has_codes(filter, false)) {
     core_check(avq_code_set_may_match(filter->codes, filter->batch->reader,
-                                      filter->condition->column, &may_match));
+                                      evaluator_source(filter->evaluator), &may_match));
   }
   return may_match;
 }
@@ -181,7 +194,8 @@ static bool filter_in_core(Filter* filter, AvqRowMask* rows) {
   bool done = has_codes(filter, true);
 
   if (done) {
-    core_check(avq_code_set_filter(filter->codes, reader, condition->column, rows));
+    core_check(
+        avq_code_set_filter(filter->codes, reader, evaluator_source(filter->evaluator), rows));
   } else if (filter->pattern != NULL) {
     core_check(avq_pattern_filter(filter->pattern, condition->negated, reader, condition->column,
                                   rows, &done));

@@ -10,6 +10,11 @@ Filter* filter_create(Expr* expr, Batch* batch, PlanState* parent);
 /* Forgets the values of parameters, and frees memory. */
 void filter_reset(Filter* filter);
 
+/* Whether it can fail, and yet rule vectors out in the blocks where it cannot. */
+bool filter_is_cast(const Filter* filter);
+/* Appends the columns and views that it reads. */
+List* filter_add_sources(const Filter* filter, List* sources);
+
 /* Whether any row of the reader's vector may pass, by its bounds. Raises no error of its own. */
 bool filter_may_match(Filter* filter);
 /* Removes the rows that fail, and tests no others. */

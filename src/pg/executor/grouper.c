@@ -17,9 +17,10 @@ void grouper_init(Grouper* grouper, List* keys, Batch* batch, PlanState* parent)
   Assert(list_length(keys) <= AVQ_MAX_KEYS);
   *grouper = (Grouper){.batch = batch, .keys_follow_codes = true};
   foreach (cell, keys) {
-    int column = expression_sole_column(lfirst(cell));
+    Evaluator* key = evaluator_create(lfirst(cell), batch, parent);
+    int column = evaluator_source(key);
 
-    grouper->keys[grouper->key_count] = evaluator_create(lfirst(cell), batch, parent);
+    grouper->keys[grouper->key_count] = key;
     grouper->key_columns[grouper->key_count++] = column;
     grouper->keys_follow_codes &= column != NO_COLUMN;
   }

@@ -126,7 +126,7 @@ static void begin_join(CustomScanState* base, EState* executor, int flags) {
   Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
   join->node.advance = advance;
   batch_init_joined(&join->node.batch, &base->ss, &join->scan->batch);
-  join->output_columns = column_list_of((Node*)plan->scan.plan.targetlist, desc);
+  join->output_columns = batch_outputs_of(&join->node.batch, (Node*)plan->scan.plan.targetlist);
   join->step_count = list_length(plan->custom_exprs);
   join->steps = palloc(join->step_count * sizeof(JoinStep*));
   join->parts = palloc0(join->step_count * sizeof(uint32));

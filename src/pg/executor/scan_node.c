@@ -11,6 +11,7 @@
 #include "pg/executor/batch_source.h"
 #include "pg/executor/open_scans.h"
 #include "pg/executor/scan_node.h"
+#include "pg/query/expression.h"
 
 #define COUNTER_COUNT (sizeof(ScanCounts) / sizeof(uint64))
 
@@ -24,10 +25,12 @@ typedef struct ScanNode {
   BatchSource source;
   OpenScan open;
   SharedScan* shared;
+  List* vector_filters;
   List* row_filters;
   ExprState* all_conditions;
   ColumnList condition_columns;
   ColumnList qual_columns;
+  ColumnList output_columns; /* with the qual's */
   bool needs_tids;
   bool batch_is_waiting; /* scan_node_has_rows has read it, but not given it out */
   ScanDirection batch_direction;
@@ -39,26 +42,40 @@ static List* top_expressions_of(const CustomScan* plan) { return lsecond(plan->c
 static bool next_batch(BatchNode* base);
 static void release(PlanState* plan);
 
+static void create_filters(ScanNode* node, const CustomScan* plan) {
+  int vector_count = list_nth_int(plan->custom_private, SCAN_VECTOR_CONDITIONS);
+  bool casts_may_skip = list_nth_int(plan->custom_private, SCAN_CASTS_MAY_SKIP);
+  BatchSource* source = &node->source;
+  ListCell* cell;
+
+  Assert(vector_count <= list_length(conditions_of(plan)));
+  source->filter_sources =
+      expression_columns((Node*)top_expressions_of(plan), RelationGetDescr(source->rel)->natts);
+  foreach (cell, conditions_of(plan)) {
+    Filter* filter = filter_create(lfirst(cell), &node->base.batch, &node->base.base.ss.ps);
+    bool by_vector = foreach_current_index(cell) < vector_count;
+    List** filters = by_vector ? &node->vector_filters : &node->row_filters;
+
+    *filters = lappend(*filters, filter);
+    if (!by_vector && !(casts_may_skip && filter_is_cast(filter))) continue;
+    source->filters = lappend(source->filters, filter);
+    source->filter_sources = filter_add_sources(filter, source->filter_sources);
+  }
+}
+
 static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   ScanNode* node = (ScanNode*)base;
   CustomScan* plan = custom_plan_of(base);
   TupleDesc desc = RelationGetDescr(base->ss.ss_currentRelation);
-  int vector_count = list_nth_int(plan->custom_private, SCAN_VECTOR_CONDITIONS);
   List* everything =
       list_make3(plan->scan.plan.targetlist, plan->scan.plan.qual, plan->custom_exprs);
-  List* vector_conditions = list_truncate(list_copy(conditions_of(plan)), vector_count);
-  ListCell* cell;
 
-  Assert(vector_count <= list_length(conditions_of(plan)));
   Assert(top_expressions_of(plan) == NIL || !(flags & EXEC_FLAG_BACKWARD));
   batch_init(&node->base.batch, &base->ss);
-  node->source =
-      (BatchSource){.rel = base->ss.ss_currentRelation,
-                    .snapshot = executor->es_snapshot,
-                    .batch = &node->base.batch,
-                    .columns = column_list_of((Node*)everything, desc),
-                    .filter_columns = column_list_of(
-                        (Node*)list_make2(vector_conditions, top_expressions_of(plan)), desc)};
+  node->source = (BatchSource){.rel = base->ss.ss_currentRelation,
+                               .snapshot = executor->es_snapshot,
+                               .batch = &node->base.batch,
+                               .columns = column_list_of((Node*)everything, desc)};
   if (top_expressions_of(plan) != NIL)
     node->source.top = top_filter_create(top_expressions_of(plan), &node->base.batch, &base->ss.ps);
   open_scan_init(&node->open, &base->ss.ps, release);
@@ -68,14 +85,10 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   node->needs_tids = list_nth_int(plan->custom_private, SCAN_NEEDS_TIDS);
   node->all_conditions = ExecInitQual(conditions_of(plan), &base->ss.ps);
   node->condition_columns = column_list_of((Node*)conditions_of(plan), desc);
-  node->qual_columns = column_list_of((Node*)plan->scan.plan.qual, desc);
-
-  foreach (cell, conditions_of(plan)) {
-    List** filters =
-        foreach_current_index(cell) < vector_count ? &node->source.filters : &node->row_filters;
-
-    *filters = lappend(*filters, filter_create(lfirst(cell), &node->base.batch, &base->ss.ps));
-  }
+  create_filters(node, plan);
+  node->qual_columns = batch_inputs_of(&node->base.batch, (Node*)plan->scan.plan.qual);
+  node->output_columns = batch_outputs_of(
+      &node->base.batch, (Node*)list_make2(plan->scan.plan.targetlist, plan->scan.plan.qual));
 }
 
 /* A statement may scan thousands of partitions, so one that is done keeps nothing large. */
@@ -87,7 +100,7 @@ static void release(PlanState* plan) {
   batch_source_stop(&node->source);
   batch_node_release(&node->base);
   node->batch_is_waiting = false;
-  foreach (cell, node->source.filters) filter_reset(lfirst(cell));
+  foreach (cell, node->vector_filters) filter_reset(lfirst(cell));
   foreach (cell, node->row_filters) filter_reset(lfirst(cell));
   if (node->source.top != NULL) top_filter_reset(node->source.top);
 }
@@ -157,14 +170,14 @@ static TupleTableSlot* next_row(ScanState* base) {
         count_removed(node, 1);
         continue;
       }
-      batch_load_row(&node->base.batch, row, &node->source.columns);
+      batch_load_row(&node->base.batch, row, &node->output_columns);
       if (node->needs_tids) node->base.batch.slot->tts_tid = batch_source_tid(&node->source, row);
       return node->base.batch.slot;
     }
 
     node->base.row_count = 0;
     if (!next_unfiltered_batch(node, direction)) return ExecClearTuple(node->base.batch.slot);
-    if (node->base.batch.coded) apply_filters(node, node->source.filters);
+    if (node->base.batch.coded) apply_filters(node, node->vector_filters);
     batch_node_list_rows(&node->base);
     if (step < 0) node->base.position = node->base.row_count;
   }
@@ -223,7 +236,7 @@ static TupleTableSlot* execute_recheck(ScanNode* node) {
 static TupleTableSlot* execute_scan(CustomScanState* base) {
   ScanNode* node = (ScanNode*)base;
 
-  if (node->source.top != NULL) return batch_node_next_row(&node->base, &node->source.columns);
+  if (node->source.top != NULL) return batch_node_next_row(&node->base, &node->output_columns);
   if (base->ss.ps.state->es_epq_active != NULL) return execute_recheck(node);
   return ExecScan(&base->ss, next_row, recheck_row);
 }
@@ -261,7 +274,7 @@ static bool next_prefiltered_batch(ScanNode* node) {
   if (!next_unfiltered_batch(node, node->batch_direction)) return false;
   if (node->base.batch.coded) {
     if (node->source.top != NULL) top_filter_codes(node->source.top);
-    apply_filters(node, node->source.filters);
+    apply_filters(node, node->vector_filters);
   }
   return true;
 }
@@ -366,6 +379,9 @@ static void explain_columns(ScanNode* node, ExplainState* explain) {
   }
   if (names != NIL || explain->format != EXPLAIN_FORMAT_TEXT)
     ExplainPropertyList("Columns Read", names, explain);
+
+  List* paths = reads_path_names(node->base.batch.reads);
+  if (paths != NIL) ExplainPropertyList("Paths Read", paths, explain);
 }
 
 static void explain_count(const char* label, uint64 count, ExplainState* explain) {

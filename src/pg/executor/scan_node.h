@@ -11,7 +11,7 @@
 #include "pg/executor/batch_node.h"
 
 /* The items of its custom_private, which are integers. */
-enum { SCAN_VECTOR_CONDITIONS, SCAN_NEEDS_TIDS, SCAN_BACKWARD };
+enum { SCAN_VECTOR_CONDITIONS, SCAN_NEEDS_TIDS, SCAN_BACKWARD, SCAN_CASTS_MAY_SKIP };
 
 extern const CustomScanMethods scan_node_methods;
 

@@ -66,7 +66,8 @@ bool expression_cannot_fail(Expr* expr) { return !may_fail((Node*)expr, NULL); }
 
 /* No row passes a comparison before its operand is computed, but one may pass another arm of OR. */
 bool condition_may_run_ahead(const Condition* condition) {
-  return condition->safety == CANNOT_FAIL || condition->kind == CONDITION_COMPARISON;
+  return condition->safety == CANNOT_FAIL ||
+         (condition->safety == OPERAND_MAY_FAIL && condition->parts == NIL);
 }
 
 bool conditions_may_run_ahead(RelOptInfo* table) {

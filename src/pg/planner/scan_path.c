@@ -77,6 +77,7 @@ typedef struct Placement {
   List* by_row;
   bool passed_volatile; /* or a subplan, which may hide a volatile function */
   bool is_read_to_the_end;
+  bool hides_rows; /* from some condition */
 } Placement;
 
 static void place_condition(Placement* placement, RelOptInfo* rel, RestrictInfo* clause) {
@@ -86,6 +87,7 @@ static void place_condition(Placement* placement, RelOptInfo* rel, RestrictInfo*
   bool is_first = placement->by_code == NIL && placement->by_row == NIL;
   bool may_run_ahead = placement->is_read_to_the_end || condition_may_run_ahead(condition);
 
+  placement->hides_rows |= !restriction_is_securely_promotable(clause, rel);
   if (safety == CANNOT_FAIL ? !placement->passed_volatile
                             : safety == OPERAND_MAY_FAIL && is_first && may_run_ahead) {
     placement->by_vector = lappend(placement->by_vector, clause->clause);
@@ -114,9 +116,9 @@ static Plan* plan_scan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, Lis
   plan->scan.plan.qual = placement.by_row;
   plan->custom_exprs = list_make2(list_concat_copy(placement.by_vector, placement.by_code),
                                   copyObject(list_nth(path->custom_private, PATH_TOP_EXPRESSIONS)));
-  plan->custom_private = list_make3_int(list_length(placement.by_vector),
-                                        boolVal(list_nth(path->custom_private, PATH_NEEDS_TIDS)),
-                                        boolVal(list_nth(path->custom_private, PATH_BACKWARD)));
+  plan->custom_private = list_make4_int(
+      list_length(placement.by_vector), boolVal(list_nth(path->custom_private, PATH_NEEDS_TIDS)),
+      boolVal(list_nth(path->custom_private, PATH_BACKWARD)), !placement.hides_rows);
   return &plan->scan.plan;
 }
 

@@ -15,6 +15,7 @@
 #include "pg/compat/catalog.h"
 #include "pg/query/condition.h"
 #include "pg/query/expression.h"
+#include "pg/query/json_path.h"
 
 static Safety safety_with(const Expr* operand) {
   return expression_is_given(operand) ? CANNOT_FAIL : OPERAND_MAY_FAIL;
@@ -70,11 +71,109 @@ static bool describe_comparison(Condition* condition, Oid operator_id, Oid colla
   return false;
 }
 
+static bool as_path_test(Condition* condition, Safety safety, PathTest test) {
+  condition->kind = CONDITION_PATH;
+  condition->safety = safety;
+  condition->path = test;
+  return true;
+}
+
+static bool as_path_comparison(Condition* condition, Oid operator_id, Expr* operand) {
+  Oid left_type;
+  Oid right_type;
+
+  op_input_types(operator_id, &left_type, &right_type);
+
+  bool by_bytes = right_type == TEXTOID && sorts_by_bytes(left_type, condition->collation);
+  bool is_equality =
+      condition->signs == AVQ_ZERO || condition->signs == (AVQ_NEGATIVE | AVQ_POSITIVE);
+  condition->operand = operand;
+  return as_path_test(condition, safety_with(operand),
+                      (PathTest){.strings_follow_needles = by_bytes,
+                                 .numbers_follow_needles = by_bytes && is_equality,
+                                 .operands_are_needles = by_bytes});
+}
+
+static bool is_cast_of_path(const Expr* expr) {
+  AvqNumberType type;
+
+  if (IsA(expr, CoerceViaIO)) {
+    const CoerceViaIO* cast = (const CoerceViaIO*)expr;
+
+    return cast->resulttype < FirstGenbkiObjectId && exprType((Node*)cast->arg) == TEXTOID &&
+           expression_is_path(cast->arg) && number_type_of(cast->resulttype, &type);
+  }
+
+  Oid function = IsA(expr, FuncExpr) ? ((const FuncExpr*)expr)->funcid : InvalidOid;
+  return (function == F_INT2_JSONB || function == F_INT4_JSONB || function == F_INT8_JSONB ||
+          function == F_NUMERIC_JSONB || function == F_FLOAT4_JSONB ||
+          function == F_FLOAT8_JSONB) &&
+         expression_is_path(linitial(((const FuncExpr*)expr)->args));
+}
+
+static bool as_cast_comparison(Condition* condition, Expr* cast, Expr* operand) {
+  condition->operand = operand;
+  return as_path_test(condition, MAY_FAIL,
+                      (PathTest){.numbers_follow_needles = true,
+                                 .cast = cast,
+                                 .cast_type = exprType((Node*)cast),
+                                 .casts_text = IsA(cast, CoerceViaIO)});
+}
+
+/* A test of a path that treats all strings and numbers alike, but those equal to the value. */
+static bool as_value_test(Condition* condition, const JsonbValue* value) {
+  PathTest test = {.strings_follow_needles = true, .numbers_follow_needles = true};
+
+  if (value->type == jbvString)
+    test.needle = cstring_to_text_with_len(value->val.string.val, value->val.string.len);
+  if (value->type == jbvNumeric)
+    test.needle = cstring_to_text(numeric_normalize(value->val.numeric));
+  return as_path_test(condition, CANNOT_FAIL, test);
+}
+
+static bool as_containment(Condition* condition, const Expr* expr) {
+  List* leaves = expression_contained_leaves(expr);
+  ListCell* cell;
+
+  if (leaves == NIL) return false;
+  if (list_length(leaves) == 1)
+    return as_value_test(condition, &((ContainedLeaf*)linitial(leaves))->value);
+  foreach (cell, leaves) {
+    condition->parts =
+        lappend(condition->parts, condition_analyze(((ContainedLeaf*)lfirst(cell))->test));
+  }
+  condition->kind = CONDITION_AND;
+  condition->safety = CANNOT_FAIL;
+  return true;
+}
+
+static bool as_jsonb_equality(Condition* condition, const Expr* path, const Expr* other) {
+  const Const* constant = (const Const*)other;
+  JsonbValue scalar;
+
+  return IsA(constant, Const) && !constant->constisnull && expression_is_path(path) &&
+         JsonbExtractScalar(&DatumGetJsonbP(constant->constvalue)->root, &scalar) &&
+         as_value_test(condition, &scalar);
+}
+
+static bool as_jsonb_operator(Condition* condition, const OpExpr* call) {
+  if (expression_is_key_test(&call->xpr))
+    return as_path_test(condition, CANNOT_FAIL, (PathTest){0});
+  if (get_opcode(call->opno) != F_JSONB_EQ) return as_containment(condition, &call->xpr);
+  return as_jsonb_equality(condition, linitial(call->args), lsecond(call->args)) ||
+         as_jsonb_equality(condition, lsecond(call->args), linitial(call->args));
+}
+
 static bool as_comparison(Condition* condition, Expr* column, Oid operator_id, Expr* operand,
                           Oid collation) {
-  if (expression_as_column(column) == NO_COLUMN || !expression_is_fixed(operand) ||
-      !describe_comparison(condition, operator_id, collation))
+  bool is_path = expression_is_path(column);
+  bool is_cast = expression_is_given(operand) && is_cast_of_path(column);
+
+  if ((expression_as_column(column) == NO_COLUMN && !is_path && !is_cast) ||
+      !expression_is_fixed(operand) || !describe_comparison(condition, operator_id, collation))
     return false;
+  if (is_path) return as_path_comparison(condition, operator_id, operand);
+  if (is_cast) return as_cast_comparison(condition, column, operand);
   condition->kind = CONDITION_COMPARISON;
   condition->safety = safety_with(operand);
   condition->operand = operand;
@@ -110,10 +209,12 @@ static bool as_like(Condition* condition, const OpExpr* call) {
       GetDatabaseEncoding() == PG_UTF8 || pg_database_encoding_max_length() == 1;
 
   if ((function != F_TEXTLIKE && function != F_TEXTNLIKE) || !matches_by_bytes ||
-      expression_as_column(linitial(call->args)) == NO_COLUMN ||
       !is_safe_pattern(lsecond(call->args)) || !OidIsValid(call->inputcollid) ||
       !get_collation_isdeterministic(call->inputcollid))
     return false;
+  if (expression_is_path(linitial(call->args)))
+    return as_path_test(condition, CANNOT_FAIL, (PathTest){0});
+  if (expression_as_column(linitial(call->args)) == NO_COLUMN) return false;
   condition->kind = CONDITION_LIKE;
   condition->safety = CANNOT_FAIL;
   condition->negated = function == F_TEXTNLIKE;
@@ -128,7 +229,8 @@ static bool as_operator(Condition* condition, const OpExpr* call) {
   Expr* right = lsecond(call->args);
   return as_comparison(condition, left, call->opno, right, call->inputcollid) ||
          as_comparison(condition, right, get_commutator(call->opno), left, call->inputcollid) ||
-         as_two_columns(condition, call) || as_like(condition, call);
+         as_two_columns(condition, call) || as_like(condition, call) ||
+         as_jsonb_operator(condition, call);
 }
 
 static bool as_any(Condition* condition, const ScalarArrayOpExpr* call) {
@@ -138,6 +240,8 @@ static bool as_any(Condition* condition, const ScalarArrayOpExpr* call) {
 }
 
 static bool as_null_test(Condition* condition, const NullTest* test) {
+  if (expression_is_path(test->arg))
+    return as_value_test(condition, &(JsonbValue){.type = jbvNull});
   if (test->argisrow || expression_as_column(test->arg) == NO_COLUMN) return false;
   condition->kind = CONDITION_NULL_TEST;
   condition->safety = CANNOT_FAIL;
@@ -195,7 +299,8 @@ Condition* condition_analyze(Expr* expr) {
     condition->kind = condition->column != NO_COLUMN ? CONDITION_ONE_COLUMN : CONDITION_ROW;
     condition->safety = MAY_FAIL;
   }
-  Assert(condition->kind != CONDITION_COMPARISON || condition->column != NO_COLUMN);
+  Assert((condition->kind != CONDITION_COMPARISON && condition->kind != CONDITION_PATH) ||
+         condition->column != NO_COLUMN);
   return condition;
 }
 

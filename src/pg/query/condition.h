@@ -11,6 +11,7 @@ typedef enum ConditionKind {
   CONDITION_COMPARISON,  /* of a column with a fixed value, or any of an array of them */
   CONDITION_LIKE,        /* of a column with a fixed pattern */
   CONDITION_TWO_COLUMNS, /* a comparison of one with the other */
+  CONDITION_PATH,        /* a test of a path in a jsonb column: see PathTest */
   CONDITION_ONE_COLUMN,  /* anything else on one column: it is evaluated once for each code */
   CONDITION_ROW,         /* anything else */
 } ConditionKind;
@@ -21,6 +22,21 @@ typedef enum Safety {
   OPERAND_MAY_FAIL, /* the fixed value must not be computed until some row needs it */
   CANNOT_FAIL,
 } Safety;
+
+/*
+ * A comparison of a path's text with a fixed value, LIKE, a test for NULL, or one with ? or @>.
+ * Or a comparison of its cast to a number: that may fail, but not in a block where all values fit.
+ */
+typedef struct PathTest {
+  bool strings_follow_needles; /* as in AvqViewTest */
+  bool numbers_follow_needles;
+  bool operands_are_needles;
+  text* needle; /* otherwise, if it has one */
+
+  Expr* cast;
+  Oid cast_type;
+  bool casts_text;
+} PathTest;
 
 typedef struct Condition {
   ConditionKind kind;
@@ -37,6 +53,7 @@ typedef struct Condition {
   Oid compare;     /* the B-tree support function, from column to operand */
   Oid collation;
   FormulaSteps* difference;
+  PathTest path;
 } Condition;
 
 Condition* condition_analyze(Expr* expr);
