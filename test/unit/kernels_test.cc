@@ -32,6 +32,17 @@ std::vector<uint32_t> RunKernels(const Kernels& kernels, uint32_t width, uint32_
   keep();
   const Bounds bounds = kernels.bounds(values);
   results.insert(results.end(), {bounds.min, bounds.max, kernels.count_above(values, values[0])});
+
+  FieldClasses table;
+  for (uint8_t& byte : table.widths) byte = random() % (1 + width % 16) | (width == 32 ? 15 : 0);
+  for (uint8_t& byte : table.base_lows) byte = random();
+  for (uint8_t& byte : table.base_highs) byte = random();
+  results.push_back(kernels.sum_widths(table, Bytes(bytes).first(count)));
+  values.resize(count + 7);
+  kernels.unpack_classed(table, {bytes.data(), &bytes[count], size_t{24} * count}, width % 3,
+                         width % 8, {values.data(), count});
+  values.resize(count);
+  keep();
   return results;
 }
 

@@ -76,7 +76,7 @@ StringPlan PlanWith(StringVectors vectors, StringVectors sample, size_t frame_by
           }};
 }
 
-StringPlan Plan(StringVectors vectors, size_t /*size_to_beat*/) {
+StringPlan Plan(StringVectors vectors) {
   constexpr size_t kSampleRuns = 8;
   const size_t total = TotalSize(vectors);
   const size_t average = total / std::max<size_t>(StringCount(vectors), 1) + 1;

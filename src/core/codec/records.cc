@@ -74,11 +74,11 @@ void WriteChunk(Strings strings, ByteWriter& chunk) {
   chunk.Byte(layout.length);
   if (layout.length != kNoLayout) return WriteRecords(layout, strings, chunk);
   SegmentWriter verbatim(CodecId::kVerbatim);
-  kVerbatimCodec.plan({&strings, 1}, SIZE_MAX).write(verbatim);
+  kVerbatimCodec.plan({&strings, 1}).write(verbatim);
   chunk.Append(verbatim.chunk().bytes());
 }
 
-StringPlan Plan(StringVectors vectors, size_t /*size_to_beat*/) {
+StringPlan Plan(StringVectors vectors) {
   const size_t stride = vectors.size() / 4 + 1;
   size_t size = 0;
   size_t sampled = 1;
@@ -88,7 +88,7 @@ StringPlan Plan(StringVectors vectors, size_t /*size_to_beat*/) {
     const Layout layout = LayoutOf(strings);
     sampled += strings.size();
     size += layout.length == kNoLayout
-                ? kVerbatimCodec.plan({&strings, 1}, SIZE_MAX).size
+                ? kVerbatimCodec.plan({&strings, 1}).size
                 : layout.size() +
                       FieldBytes(strings.size(), 8 * layout.whole_bytes + layout.narrow_bits);
   }
@@ -164,7 +164,7 @@ void Read(Span chunk, uint32_t length, uint32_t count, Extent wanted, StringVect
   const Bytes fields = chunk.Read(layout.size() + count * whole + bit / 8,
                                   FieldBytes(wanted.end, layout.narrow_bits) - bit / 8);
   AddNarrow(layout, fields.data(), bit % 8, wanted.size(), to);
-  for (uint32_t i = 0; i < wanted.size(); ++i) out.Add(length);
+  out.AddAll(wanted.size(), [&](uint32_t i) { return (i + 1) * length; });
 }
 
 uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,

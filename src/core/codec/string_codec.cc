@@ -18,8 +18,8 @@ double ShareToBeat(const StringCodec& codec, size_t average_length) {
 
 StringPlan ChoosePlan(StringVectors vectors, size_t min_saving, CodecId& chosen) {
   // Less than this cannot repay a header, or the time to look for a better codec.
-  constexpr size_t kMinSaving = 128;
-  StringPlan best = kVerbatimCodec.plan(vectors, SIZE_MAX);
+  constexpr size_t kMinSaving = 400;
+  StringPlan best = kVerbatimCodec.plan(vectors);
   chosen = CodecId::kVerbatim;
   const size_t most = best.size - std::min(best.size, std::max(min_saving, kMinSaving));
   const size_t average_length = best.size / std::max<size_t>(StringCount(vectors), 1);
@@ -27,9 +27,9 @@ StringPlan ChoosePlan(StringVectors vectors, size_t min_saving, CodecId& chosen)
     const double share = ShareToBeat(*codec, average_length);
     const size_t limit =
         std::min(most, static_cast<size_t>(share * static_cast<double>(best.size)));
-    if (limit < kMinSaving) continue;
-    StringPlan plan = codec->plan(vectors, limit);
-    if (!plan.write || plan.size >= limit) continue;
+    if (limit < kMinSaving / 4) continue;
+    StringPlan plan = codec->plan(vectors);
+    if (plan.size >= limit) continue;
     best = std::move(plan);
     chosen = codec->id;
   }
@@ -97,7 +97,7 @@ std::vector<Strings> SampleRuns(StringVectors vectors, size_t runs, size_t bytes
 
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy) {
   CodecId codec = policy.string_codec.value_or(CodecId::kVerbatim);
-  const StringPlan plan = policy.string_codec ? FindStringCodec(codec).plan(vectors, SIZE_MAX)
+  const StringPlan plan = policy.string_codec ? FindStringCodec(codec).plan(vectors)
                                               : ChoosePlan(vectors, min_saving, codec);
   SegmentWriter segment(codec);
   plan.write(segment);

@@ -24,9 +24,8 @@ struct StringPlan {
 // Any codec can code any sequence.
 struct StringCodec {
   CodecId id;
-  // May give up, and leave `write` empty, once it sees that it cannot get below `size_to_beat`.
   // Null for the codecs that only format 1 has.
-  StringPlan (*plan)(StringVectors vectors, size_t size_to_beat) = nullptr;
+  StringPlan (*plan)(StringVectors vectors) = nullptr;
   // Decodes at least the wanted strings out of `count`, and returns the index of the first it did.
   uint32_t (*decode)(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
                      StringVector& out);

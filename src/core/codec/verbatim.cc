@@ -25,7 +25,7 @@ void Write(StringVectors vectors, SegmentWriter& out) {
   }
 }
 
-StringPlan Plan(StringVectors vectors, size_t /*size_to_beat*/) {
+StringPlan Plan(StringVectors vectors) {
   size_t size = 0;
   for (const Strings strings : vectors) {
     if (strings.empty()) continue;

@@ -43,6 +43,23 @@ uint32_t CountAbove(Ints values, uint32_t limit) {
   return count;
 }
 
+size_t SumWidths(const FieldClasses& table, Bytes classes) {
+  size_t sum = 0;
+  for (const uint8_t two : classes) sum += table.widths[two & 15] + table.widths[two >> 4];
+  return sum;
+}
+
+void UnpackClassed(const FieldClasses& table, const ClassedFields& in, size_t first, size_t bit,
+                   MutableInts out) {
+  for (size_t i = 0; i < out.size(); ++i) {
+    const uint32_t kind = FieldAt(in.classes, 4, first + i);
+    const uint32_t word = Load<uint32_t>(in.fields + std::min(bit, in.bit_count) / 8) >> bit % 8;
+    out[i] = (table.base_highs[kind] << 8 | table.base_lows[kind]) +
+             (word & LowMask(table.widths[kind]));
+    bit += table.widths[kind];
+  }
+}
+
 std::atomic<bool> scalar_forced{false};
 
 }  // namespace
@@ -53,8 +70,8 @@ void Gather(const uint32_t* table, const uint32_t* indexes, MutableInts out) {
 }
 
 const Kernels& ScalarKernels() {
-  static constexpr Kernels kKernels{"scalar",   Unpack, PrefixSum,  Add,
-                                    AddShifted, Digit,  FindBounds, CountAbove};
+  static constexpr Kernels kKernels{"scalar", Unpack,     PrefixSum,  Add,       AddShifted,
+                                    Digit,    FindBounds, CountAbove, SumWidths, UnpackClassed};
   return kKernels;
 }
 

@@ -1,4 +1,4 @@
-// The inner loops of the integer codecs, in a scalar form and in the processor's best SIMD form.
+// The inner loops of the codecs, in a scalar form and in the processor's best SIMD form.
 #ifndef AVQ_CORE_SIMD_KERNELS_H
 #define AVQ_CORE_SIMD_KERNELS_H
 
@@ -13,6 +13,20 @@ namespace avq {
 struct Bounds {
   uint32_t min;
   uint32_t max;
+};
+
+// Fields of mixed widths. Each has a class of 4 bits in a stream of its own, which gives its width,
+// of at most 15, and a base that is added to it.
+struct FieldClasses {
+  std::array<uint8_t, 16> widths;
+  std::array<uint8_t, 16> base_lows;
+  std::array<uint8_t, 16> base_highs;
+};
+
+struct ClassedFields {
+  const uint8_t* classes;
+  const uint8_t* fields;
+  size_t bit_count;  // of the fields
 };
 
 // Sums wrap around. An output may be the same array as an input.
@@ -31,6 +45,12 @@ struct Kernels {
   // {UINT32_MAX, 0} for no values.
   Bounds (*bounds)(Ints values);
   uint32_t (*count_above)(Ints values, uint32_t limit);
+  // The sum of the widths of the classes in these bytes.
+  size_t (*sum_widths)(const FieldClasses& table, Bytes classes);
+  // Takes the fields from number `first`, which starts at `bit`. It may fill in 7 values too many,
+  // and gives any values for fields that lie past the end.
+  void (*unpack_classed)(const FieldClasses& table, const ClassedFields& in, size_t first,
+                         size_t bit, MutableInts out);
 };
 
 const Kernels& ScalarKernels();

@@ -97,14 +97,14 @@ void Unpack(const uint8_t* packed, uint32_t width, uint32_t base, MutableInts ou
   ScalarKernels().unpack(packed + whole / 8 * width, width, base, out.subspan(whole));
 }
 
-template <uint32_t kDistance>
-HWY_INLINE Register SumAcrossLanes(Register sums) {
-  if constexpr (kDistance < kLanes) {
-    const Register distance = hn::Set(kTag, kDistance);
-    const Register sources = hn::Sub(hn::Max(hn::Iota(kTag, 0), distance), distance);
-    const Register moved = hn::TableLookupLanes(sums, hn::IndicesFromVec(kTag, sources));
+template <uint32_t kDistance, typename D>
+HWY_INLINE hn::Vec<D> SumAcrossLanes(D tag, hn::Vec<D> sums) {
+  if constexpr (kDistance < hn::MaxLanes(D())) {
+    const auto distance = hn::Set(tag, kDistance);
+    const auto sources = hn::Sub(hn::Max(hn::Iota(tag, 0), distance), distance);
+    const auto moved = hn::TableLookupLanes(sums, hn::IndicesFromVec(tag, sources));
     return SumAcrossLanes<2 * kDistance>(
-        hn::Add(sums, hn::IfThenZeroElse(hn::FirstN(kTag, kDistance), moved)));
+        tag, hn::Add(sums, hn::IfThenZeroElse(hn::FirstN(tag, kDistance), moved)));
   }
   return sums;
 }
@@ -114,7 +114,7 @@ void PrefixSum(uint32_t start, MutableInts values) {
   const auto last = hn::IndicesFromVec(kTag, hn::Set(kTag, kLanes - 1));
   Register carry = hn::Set(kTag, start);
   for (size_t i = 0; i < whole; i += kLanes) {
-    const Register sums = SumAcrossLanes<1>(hn::LoadU(kTag, values.data() + i));
+    const Register sums = SumAcrossLanes<1>(kTag, hn::LoadU(kTag, values.data() + i));
     hn::StoreU(hn::Add(sums, carry), kTag, values.data() + i);
     carry = hn::Add(carry, hn::TableLookupLanes(sums, last));
   }
@@ -204,6 +204,59 @@ uint32_t CountAbove(Ints values, uint32_t limit) {
          ScalarKernels().count_above(values.subspan(whole), limit);
 }
 
+size_t SumWidths(const FieldClasses& table, Bytes classes) {
+  const hn::Repartition<uint8_t, Tag> bytes;
+  const hn::Repartition<uint64_t, Tag> words;
+  const auto widths = hn::LoadDup128(bytes, table.widths.data());
+  auto sums = hn::Zero(words);
+  for (size_t i = 0; i < classes.size(); i += 4 * kLanes) {
+    const auto twos = hn::LoadU(bytes, classes.data() + i);
+    const auto both = hn::Add(hn::TableLookupBytes(widths, hn::And(twos, hn::Set(bytes, 15))),
+                              hn::TableLookupBytes(widths, hn::ShiftRight<4>(twos)));
+    const auto wanted = hn::FirstN(bytes, std::min(classes.size() - i, 4 * kLanes));
+    sums = hn::Add(sums, hn::SumsOf8(hn::IfThenElseZero(wanted, both)));
+  }
+  return hn::GetLane(hn::SumOfLanes(words, sums));
+}
+
+// Eight fields lie within 16 bytes, wherever in the first byte they start.
+void UnpackClassed(const FieldClasses& table, const ClassedFields& in, size_t first, size_t bit,
+                   MutableInts out) {
+  const hn::CappedTag<uint32_t, 8> tag;
+  const hn::Repartition<uint8_t, decltype(tag)> bytes;
+  constexpr size_t kStep = hn::MaxLanes(tag);
+  const auto widths_of = hn::BitCast(tag, hn::LoadDup128(bytes, table.widths.data()));
+  const auto lows_of = hn::BitCast(tag, hn::LoadDup128(bytes, table.base_lows.data()));
+  const auto highs_of = hn::BitCast(tag, hn::LoadDup128(bytes, table.base_highs.data()));
+  const auto last = hn::IndicesFromVec(tag, hn::Set(tag, kStep - 1));
+  const auto one = hn::Set(tag, 1);
+  const ClassedFields from = in;
+  for (size_t i = 0; i < out.size(); i += kStep) {
+    const auto classes = hn::Set(
+        tag,
+        static_cast<uint32_t>(Load<uint64_t>(from.classes + (first + i) / 2) >> (first % 2 * 4)));
+    // The top bit of an index makes a lookup give 0.
+    const auto kinds =
+        hn::Or(hn::And(hn::Shr(classes, hn::ShiftLeft<2>(hn::Iota(tag, 0))), hn::Set(tag, 15)),
+               hn::Set(tag, 0x80808000));
+    const auto widths = hn::TableLookupBytesOr0(widths_of, kinds);
+    const auto bases = hn::Or(hn::TableLookupBytesOr0(lows_of, kinds),
+                              hn::ShiftLeft<8>(hn::TableLookupBytesOr0(highs_of, kinds)));
+    const auto ends = SumAcrossLanes<1>(tag, widths);
+    const auto starts = hn::Add(hn::Sub(ends, widths), hn::Set(tag, bit % 8));
+    const auto sources = hn::Add(hn::Mul(hn::ShiftRight<3>(starts), hn::Set(tag, 0x01010101)),
+                                 hn::Set(tag, 0x03020100));
+    const auto stored =
+        hn::BitCast(tag, hn::LoadDup128(bytes, from.fields + std::min(bit, from.bit_count) / 8));
+    const auto fields =
+        hn::Shr(hn::TableLookupBytes(stored, hn::And(sources, hn::Set(tag, 0x0F0F0F0F))),
+                hn::And(starts, hn::Set(tag, 7)));
+    hn::StoreU(hn::Add(bases, hn::And(fields, hn::Sub(hn::Shl(one, widths), one))), tag,
+               out.data() + i);
+    bit += hn::GetLane(hn::TableLookupLanes(ends, last));
+  }
+}
+
 const Kernels* TargetKernels() {
   static const Kernels kKernels{hwy::TargetName(HWY_TARGET),
                                 Unpack,
@@ -212,7 +265,9 @@ const Kernels* TargetKernels() {
                                 AddShifted,
                                 Digit,
                                 FindBounds,
-                                CountAbove};
+                                CountAbove,
+                                SumWidths,
+                                UnpackClassed};
   return &kKernels;
 }
 

@@ -44,6 +44,17 @@ class StringVector {
     offsets_[count_ + 1] = offsets_[count_] + static_cast<uint32_t>(length);
     ++count_;
   }
+  // Adds `count` strings, of which string i ends `end_of(i)` bytes into the room.
+  template <typename EndOf>
+  void AddAll(uint32_t count, EndOf end_of) {
+    AVQ_ASSERT(count_ + count <= kVectorSize);
+    uint32_t* ends = &offsets_[count_] + 1;
+    const uint32_t start = offsets_[count_];
+    for (uint32_t i = 0; i < count; ++i) ends[i] = start + end_of(i);
+    for (uint32_t i = 0; i < count && ends[count - 1] - start > kMaxStringSize; ++i)
+      CheckIntact(ends[i] - offsets_[count_ + i] <= kMaxStringSize, "a string is too long");
+    count_ += count;
+  }
 
   // Memory that decoders use for their own ends, kept here so that they seldom allocate.
   struct Scratch {

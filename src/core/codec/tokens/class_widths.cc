@@ -59,7 +59,7 @@ class Chooser {
       bits += width * (UsesBefore(first + (size_t{1} << width)) - UsesBefore(first));
       first += size_t{1} << width;
     }
-    return first + 1 < before_.size() ? UINT64_MAX : bits;
+    return first + 1 < before_.size() || first > kMaxNumbers ? UINT64_MAX : bits;
   }
 
   std::vector<uint64_t> before_;

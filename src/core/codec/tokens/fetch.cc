@@ -56,28 +56,37 @@ class Fetcher {
     const uint32_t first = group.starts[wanted.begin];
     const uint32_t count = group.starts[wanted.end] - first;
     uint32_t* tokens = AtLeast(out_.scratch().numbers, count + 1);
-    ReadNumbers(group, wanted, tokens);
+    group.ReadNumbers(group.TokensOf(wanted), tokens);
     Spell({tokens, count}, out_.Room(Locate({tokens, count})));
-    for (uint32_t i = wanted.begin; i < wanted.end; ++i)
-      out_.Add(tokens[group.starts[i + 1] - first] - tokens[group.starts[i] - first]);
+    out_.AddAll(wanted.size(),
+                [&](uint32_t i) { return tokens[group.starts[wanted.begin + i + 1] - first]; });
   }
 
   void AddSharing(Group& group, Extent wanted) {
-    std::array<uint32_t, kMaxGroup> room;
-    const Ints needed = Needed(group, wanted, room);
+    const uint64_t needed = Givers(group, wanted.begin) | UINT64_MAX >> (64 - wanted.size())
+                                                                            << wanted.begin;
     uint32_t* tokens = AtLeast(out_.scratch().numbers, group.starts[wanted.end] + 1);
     uint32_t* end = tokens;
-    for (const uint32_t i : needed) end = ReadNumbers(group, {i, i + 1}, end);
+    std::array<uint32_t, kMaxGroup> counts;
+    for (uint64_t left = needed; left != 0; left &= left - 1) {
+      const uint32_t i = std::countr_zero(left);
+      counts[i] = group.TokensOf({i, i + 1}).size();
+      // Of a string that only gives a prefix, each token has at least one of the bytes needed.
+      const uint32_t taker = std::countr_zero(left & (left - 1));
+      if (i < wanted.begin && group.suffixes[taker] == 0)
+        counts[i] = std::min(counts[i], group.prefixes[taker] - group.prefixes[i]);
+      end = group.ReadNumbers({group.starts[i], group.starts[i] + counts[i]}, end);
+    }
     uint8_t* own = AtLeast(out_.scratch().bytes, Locate({tokens, end}));
     Spell({tokens, end}, own);
 
     size_t length = 0;
-    // A string that is only needed for the next lies where the wanted ones go, until that is made.
+    // The givers lie where the wanted strings go, until the first of those is made.
     size_t borrowed = 0;
-    for (const uint32_t i : needed) {
-      const uint32_t start = *tokens;
-      tokens += group.starts[i + 1] - group.starts[i];
-      const Bytes text(own + start, *tokens - start);
+    for (uint64_t left = needed; left != 0; left &= left - 1) {
+      const uint32_t i = std::countr_zero(left);
+      const Bytes text(own + tokens[0], own + tokens[counts[i]]);
+      tokens += counts[i];
       uint8_t* to = out_.Room(borrowed + 2 * length + text.size());
       length = Assemble(to + borrowed, length, group.prefixes[i], text, group.suffixes[i]);
       if (i < wanted.begin) {
@@ -92,29 +101,25 @@ class Fetcher {
   }
 
  private:
-  // The wanted strings, after those that they take bytes from. A string is passed over if it only
-  // hands on what it shares itself.
-  static Ints Needed(const Group& group, Extent wanted, std::array<uint32_t, kMaxGroup>& room) {
-    size_t first = room.size();
-    for (uint32_t i = wanted.end; i-- > wanted.begin;) room[--first] = i;
-    uint32_t prefix = group.prefixes[wanted.begin];
-    uint32_t suffix = group.suffixes[wanted.begin];
-    for (uint32_t i = wanted.begin; i-- > 0;) {
-      const uint32_t gives =
-          0 - (uint32_t{group.prefixes[i] < prefix} | uint32_t{group.suffixes[i] < suffix});
-      room[first - 1] = i;
-      first -= gives & 1;
-      prefix ^= (prefix ^ group.prefixes[i]) & gives;
-      suffix ^= (suffix ^ group.suffixes[i]) & gives;
+  // A bit for each earlier string that must be made before this one. A string is passed over if it
+  // only hands on what it shares itself. Branches here would be mispredicted.
+  uint64_t Givers(const Group& group, uint32_t string) const {
+    uint64_t givers = 0;
+    uint32_t prefix = group.prefixes[string];
+    uint32_t suffix = group.suffixes[string];
+    if ((header_.flags & kSharesSuffixes) == 0) {
+      for (uint32_t i = string; i-- > 0; prefix = std::min(prefix, group.prefixes[i]))
+        givers = 2 * givers + uint64_t{group.prefixes[i] < prefix};
+      return givers;
     }
-    return Ints(room).subspan(first);
-  }
-
-  static uint32_t* ReadNumbers(Group& group, Extent strings, uint32_t* to) {
-    group.tokens.SkipTo(group.starts[strings.begin]);
-    group.tokens.Read(group.starts[strings.end] - group.starts[strings.begin],
-                      [&](uint32_t number) { *to++ = number; });
-    return to;
+    for (uint32_t i = string; i-- > 0;) {
+      const uint32_t gives =
+          uint32_t{group.prefixes[i] < prefix} | uint32_t{group.suffixes[i] < suffix};
+      givers = 2 * givers + gives;
+      prefix ^= (prefix ^ group.prefixes[i]) & (0 - gives);
+      suffix ^= (suffix ^ group.suffixes[i]) & (0 - gives);
+    }
+    return givers;
   }
 
   // Replaces the tokens' numbers by their places, and returns the sum of their sizes.

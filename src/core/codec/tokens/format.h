@@ -18,6 +18,8 @@ inline constexpr uint32_t kMaxGroup = 1U << kMaxGroupShift;
 // can be skipped without being decoded, and yet cost little more than under a Huffman code.
 inline constexpr uint32_t kClasses = 16;
 using ClassWidths = std::array<uint8_t, kClasses>;
+// The last classes may have room to spare, but all together have no more than this.
+inline constexpr uint32_t kMaxNumbers = 65535;
 
 // The header has a byte of flags, the classes' widths, and the count of tokens.
 inline constexpr uint32_t kGroupShiftMask = 7;
@@ -34,7 +36,7 @@ inline size_t DirectorySize(size_t token_count) {
 }
 
 // The parts of kTokensCodec.
-StringPlan Plan(StringVectors vectors, size_t size_to_beat);
+StringPlan Plan(StringVectors vectors);
 
 }  // namespace avq::tokens
 

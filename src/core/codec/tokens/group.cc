@@ -20,15 +20,18 @@ Header::Header(Bytes bytes)
   CheckIntact(group_shift() <= kMaxGroupShift && flags < 2 * kSharesSuffixes,
               "a token table has unknown flags");
   auto fields = Load<uint64_t>(&bytes[1]);
-  for (uint32_t i = 0, first = 0; i < kClasses; ++i, fields >>= 4) {
-    widths[i] = fields & 15;
-    masks[i] = (1U << widths[i]) - 1;
-    firsts[i] = first;
-    first += masks[i] + 1;
+  uint32_t first = 0;
+  for (uint32_t i = 0; i < kClasses; ++i, fields >>= 4) {
+    classes.widths[i] = fields & 15;
+    classes.base_lows[i] = static_cast<uint8_t>(first);
+    classes.base_highs[i] = static_cast<uint8_t>(first >> 8);
+    first += 1U << (fields & 15);
   }
+  number_count = first;
+  CheckIntact(token_count <= first && first <= kMaxNumbers, "a token table has impossible classes");
 }
 
-Group::Group(const Header& header, Bytes bytes, uint32_t count) {
+Group::Group(const Header& header, Bytes bytes, uint32_t count) : classes_(header.classes) {
   ByteReader in(bytes);
   starts[0] = 0;
   starts[1] = in.Varint();
@@ -44,7 +47,9 @@ Group::Group(const Header& header, Bytes bytes, uint32_t count) {
     ReadShared(in, (header.flags & kSharesPrefixes) != 0, count, prefixes.data());
     ReadShared(in, (header.flags & kSharesSuffixes) != 0, count, suffixes.data());
   }
-  tokens = TokenReader(header, in, sum);
+  fields_.classes = in.Take(FieldBytes(sum, 4)).data();
+  fields_.fields = in.rest().data();
+  fields_.bit_count = 8 * in.rest().size();
 }
 
 }  // namespace avq::tokens

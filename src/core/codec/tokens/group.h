@@ -17,9 +17,8 @@ struct Header {
 
   uint32_t flags;
   uint32_t token_count;
-  std::array<uint32_t, kClasses> widths;
-  std::array<uint32_t, kClasses> masks;
-  std::array<uint32_t, kClasses> firsts;  // the number of each class's first token
+  uint32_t number_count;  // that the classes have room for
+  FieldClasses classes;
 };
 
 // Where a token's bytes start, after the directory, times 256, plus their count.
@@ -35,87 +34,39 @@ inline uint32_t PlaceInWord(uint64_t word, uint32_t token) {
                                ((word >> (index * kSizeBits) & LowMask(kSizeBits)) + 1));
 }
 
-// Gives the numbers of a group's tokens in turn. The caller must keep within their count.
-class TokenReader {
+class Group {
  public:
-  TokenReader() = default;
-  TokenReader(const Header& header, ByteReader& in, uint32_t count)
-      : header_(&header),
-        classes_(in.Take(FieldBytes(count, 4)).data()),
-        places_(in.rest().data()),
-        bit_count_(8 * in.rest().size()) {}
-
-  void SkipTo(size_t index) {
-    AVQ_ASSERT(index >= index_);
-    const auto& widths = header_->widths;
-    if (index_ % 2 != 0 && index_ < index) bit_ += widths[ClassAt(index_++)];
-    for (const uint8_t two : Bytes(classes_ + index_ / 2, (index - index_) / 2))
-      bit_ += widths[two % kClasses] + widths[two / kClasses];
-    if ((index - index_) % 2 != 0) bit_ += widths[ClassAt(index - 1)];
-    index_ = index;
-  }
-
-  // Calls visit(number) for so many tokens. A number may lie beyond the table.
-  template <typename Visit>
-  void Read(size_t count, Visit visit) {
-    const Header& header = *header_;
-    const uint8_t* places = places_;
-    const size_t bit_count = bit_count_;
-    size_t bit = bit_;
-    uint64_t bits = 0;
-    const auto refill = [&] {
-      CheckIntact(bit <= bit_count, "coded data ends too early");
-      bits = Load<uint64_t>(places + bit / 8) >> bit % 8;
-    };
-    const auto next = [&](uint32_t token_class) {
-      const uint32_t width = header.widths[token_class];
-      const uint32_t number =
-          header.firsts[token_class] + (static_cast<uint32_t>(bits) & header.masks[token_class]);
-      bits >>= width;
-      bit += width;
-      visit(number);
-    };
-    size_t index = index_;
-    const size_t end = index + count;
-    if (index % 2 != 0 && index < end) {
-      refill();
-      next(ClassAt(index++));
-    }
-    for (const uint32_t two : Bytes(classes_ + index / 2, (end - index) / 2)) {
-      refill();
-      next(two % kClasses);
-      next(two / kClasses);
-    }
-    if ((end - index) % 2 != 0) {
-      refill();
-      next(ClassAt(end - 1));
-    }
-    index_ = end;
-    bit_ = bit;
-  }
-
- private:
-  uint32_t ClassAt(size_t index) const {
-    return classes_[index / 2] >> (index % 2 * 4) & (kClasses - 1);
-  }
-
-  const Header* header_ = nullptr;
-  const uint8_t* classes_ = nullptr;
-  const uint8_t* places_ = nullptr;
-  size_t bit_count_ = 0;
-  size_t index_ = 0;
-  size_t bit_ = 0;
-};
-
-struct Group {
-  // The reader points into the bytes.
+  // Keeps the header, and points into the bytes.
   Group(const Header& header, Bytes bytes, uint32_t count);
+
+  Extent TokensOf(Extent strings) const { return {starts[strings.begin], starts[strings.end]}; }
+
+  // Writes the numbers of these tokens, which come after any that were read before, and
+  // returns their end. It needs slack there. A number is below the header's number_count.
+  uint32_t* ReadNumbers(Extent tokens, uint32_t* to) {
+    const size_t first = tokens.begin;
+    AVQ_ASSERT(first / 2 >= summed_bytes_);
+    bit_ +=
+        kernels_.sum_widths(classes_, {fields_.classes + summed_bytes_, first / 2 - summed_bytes_});
+    summed_bytes_ = first / 2;
+    const size_t odd_bits = first % 2 * classes_.widths[fields_.classes[first / 2] % kClasses];
+    const MutableInts numbers(to, tokens.size());
+    kernels_.unpack_classed(classes_, fields_, first, bit_ + odd_bits, numbers);
+    return to + numbers.size();
+  }
 
   std::array<uint32_t, kMaxGroup + 1> starts;  // of each string's tokens, and then their end
   // Only if the header says that strings share.
   std::array<uint32_t, kMaxGroup> prefixes;
   std::array<uint32_t, kMaxGroup> suffixes;
-  TokenReader tokens;
+
+ private:
+  const Kernels& kernels_ = ActiveKernels();
+  const FieldClasses& classes_;
+  ClassedFields fields_;
+  // The widths of the tokens in so many bytes of classes add up to this bit.
+  size_t summed_bytes_ = 0;
+  size_t bit_ = 0;
 };
 
 // Calls visit(group, its wanted strings) for each group that has any.

@@ -1,162 +1,188 @@
 #include "core/codec/tokens/learn.h"
 
 #include <cmath>
+#include <numbers>
 #include <numeric>
+#include <utility>
 
 namespace avq::tokens {
 namespace {
 
 // What a token in a string is charged beyond its entropy, for its decoding time and its count.
-constexpr float kTokenBits = 0.7;
+constexpr float kTokenBits = 0.5;
 // What a byte of the header is charged. A larger table also makes a fetch touch more pages.
 constexpr float kHeaderByteBits = 9;
 // Among thousands of pairs, some look this many bits better than chance by chance.
-constexpr float kChanceBits = 8;
-// Long texts are sampled in pieces.
-constexpr size_t kPieceSize = 512;
+constexpr float kChanceBits = 4;
+
+// A sample speaks for at most this many times its size, so that a small one breeds few tokens.
+constexpr double kMaxScale = 24;
+// A pair still wins beside one that saves up to 1 / this as much, or chains would grow too slowly.
+constexpr float kRivalShare = 0.5;
 
 float RoomBits(size_t token_size) { return kHeaderByteBits * static_cast<float>(token_size + 1); }
 
-// Stretches from all over the texts, spelt with a vocabulary.
-class Sample {
+double TrustedScale(const Sample& sample) { return std::min(sample.scale, kMaxScale); }
+
+struct Candidate {
+  float gain;
+  Token left;
+  Token right;  // Sample::kEnd for a token that is there already
+};
+
+// Finds the pairs of neighbours in a sample that would pay as one token.
+class PairFinder {
  public:
-  Sample(const Texts& texts, const Vocabulary& vocabulary, size_t size, size_t round)
-      : vocabulary_(vocabulary), uses_(vocabulary.size()) {
-    const size_t pieces = size / kPieceSize + 1;
-    for (size_t piece = 0; piece < pieces; ++piece) {
-      const size_t begin = texts.size() * piece / pieces;
-      const size_t room = texts.size() * (piece + 1) / pieces - begin;
-      const size_t taken = std::min(room, kPieceSize);
-      const size_t skipped =
-          ((piece + 977 * round) * 0x9E3779B97F4A7C15 >> 32) % (room - taken + 1);
-      AddPiece(texts, begin + skipped, begin + skipped + taken);
-    }
-    scale_ = static_cast<double>(texts.size()) / static_cast<double>(std::max<size_t>(size_, 1));
-    for (const Token token : tokens_) ++uses_[token];
+  PairFinder(const Vocabulary& vocabulary, const Sample& sample)
+      : vocabulary_(vocabulary),
+        sample_(sample),
+        slot_bits_(
+            BitWidth(std::min(sample.tokens.size(), sample.uses.size() * sample.uses.size() / 4)) +
+            1),
+        slots_(size_t{1} << slot_bits_),
+        merges_(1) {
+    Count();
+    Weigh();
+    Compete();
   }
 
-  Ints uses() const { return uses_; }
-  double scale() const { return scale_; }
-
-  size_t EstimateSize() const {
-    double bits = 0;
-    size_t header = 0;
-    for (uint32_t token = 0; token < uses_.size(); ++token) {
-      if (uses_[token] == 0) continue;
-      const auto share = static_cast<float>(uses_[token]) / static_cast<float>(tokens_.size());
-      bits += uses_[token] * std::max(4.0, 0.1 - std::log2(share));
-      header += vocabulary_[token].size() + 1;
-    }
-    return header + static_cast<size_t>(bits * scale_ / 8);
-  }
-
-  // Calls visit(text, gain) for the pairs of neighbours that would pay as one token.
-  template <typename Visit>
-  void ForGoodPairs(Visit visit) const {
-    for (const Pair& pair : CountPairs()) {
-      if (pair.count < 2) continue;
-      const Token left = pair.tokens >> 16;
-      const Token right = pair.tokens & UINT16_MAX;
-      const size_t size = vocabulary_[left].size() + vocabulary_[right].size();
-      if (size > kMaxTokenSize) continue;
-      const auto seen = static_cast<float>(pair.count);
-      const float expected = static_cast<float>(uses_[left]) * static_cast<float>(uses_[right]) /
-                             static_cast<float>(tokens_.size());
-      // The log of the likelihood ratio, for counts that are Poisson.
-      const float evidence =
-          seen * std::log2(seen / expected) - (seen - expected) * std::numbers::log2e_v<float>;
-      const float saved =
-          (seen > expected ? std::max(evidence - kChanceBits, 0.0F) : 0) + (seen - 1) * kTokenBits;
-      const float gain = saved * static_cast<float>(scale_) - RoomBits(size);
-      if (gain > 0) visit(left, right, gain);
+  void AddTo(std::vector<Candidate>& candidates) const {
+    for (const Merge& merge : std::span(merges_).subspan(1)) {
+      // Tokens of two bytes go in together, or the gaps between them would breed odd ones.
+      const uint32_t wins = SizeOf(merge.pair) == 2 ? merge.count : merge.wins;
+      const float gain = Gain(
+          merge.pair, merge.saved * static_cast<float>(wins) / static_cast<float>(merge.count));
+      if (gain > 0) candidates.push_back({gain, Left(merge.pair), Right(merge.pair)});
     }
   }
 
  private:
-  struct Pair {
-    uint32_t tokens;
+  struct Slot {
+    uint32_t pair;
+    uint32_t number;  // first its count, and then its merge, which is 0 for none
+  };
+  struct Merge {
+    uint32_t pair;
     uint32_t count;
+    float saved;
+    uint32_t wins;
   };
 
-  // Takes the texts that start in the stretch, whole if they are short, or else the stretch itself.
-  void AddPiece(const Texts& texts, size_t begin, size_t end) {
-    const auto bound = [&](size_t offset) -> size_t {
-      const uint32_t start = *std::ranges::lower_bound(texts.starts, offset);
-      return start - offset < kPieceSize / 2 ? start : offset;
-    };
-    begin = bound(begin);
-    end = bound(end);
-    if (begin >= end) return;
-    size_ += end - begin;
-    const size_t before = tokens_.size();
-    tokens_.resize(before + end - begin);
-    Token* out = &tokens_[before];
-    for (auto next = std::ranges::upper_bound(texts.starts, begin); begin < end; ++next) {
-      const size_t stop = std::min<size_t>(*next, end);
-      out = vocabulary_.Parse({&texts.bytes[begin], stop - begin}, out);
-      ends_.push_back(static_cast<uint32_t>(out - tokens_.data()));
-      begin = stop;
-    }
-    tokens_.resize(ends_.back());
+  static Token Left(uint32_t pair) { return static_cast<Token>(pair); }
+  static Token Right(uint32_t pair) { return static_cast<Token>(pair >> 16); }
+  uint32_t PairAt(size_t i) const {
+    return sample_.tokens[i] | uint32_t{sample_.tokens[i + 1]} << 16;
+  }
+  Slot& SlotOf(uint32_t pair) { return slots_[pair * 0x9E3779B97F4A7C15 >> (64 - slot_bits_)]; }
+  size_t SizeOf(uint32_t pair) const {
+    return vocabulary_[Left(pair)].size() + vocabulary_[Right(pair)].size();
+  }
+  float Gain(uint32_t pair, float saved) const {
+    return saved * static_cast<float>(TrustedScale(sample_)) - RoomBits(SizeOf(pair));
   }
 
-  // A hash table. A pair whose slot is taken wears its owner down, so the frequent ones stay.
-  std::vector<Pair> CountPairs() const {
-    const size_t possible = std::min(tokens_.size(), uses_.size() * uses_.size() / 8);
-    const uint32_t bits = BitWidth(possible) + 1;
-    std::vector<Pair> pairs(size_t{1} << bits);
-    size_t begin = 0;
-    for (const size_t end : ends_) {
-      for (size_t i = begin; i + 1 < end; ++i) {
-        const uint32_t tokens = uint32_t{tokens_[i]} << 16 | tokens_[i + 1];
-        Pair& pair = pairs[tokens * 0x9E3779B97F4A7C15 >> (64 - bits)];
-        const bool same = pair.tokens == tokens;
-        const bool weak = pair.count <= 1;
-        pair.count = same ? pair.count + 1 : weak ? 1 : pair.count;
-        pair.tokens = weak ? tokens : pair.tokens;
-      }
-      begin = end;
+  // A pair that was seen twice keeps its slot. Others that fall on it wait for the next round.
+  void Count() {
+    for (size_t i = 0; i + 1 < sample_.tokens.size(); ++i) {
+      const uint32_t pair = PairAt(i);
+      Slot& slot = SlotOf(pair);
+      const uint32_t same = slot.pair == pair ? 1 : 0;
+      const uint32_t weak = slot.number <= 1 ? UINT32_MAX : 0;
+      slot.number = std::max(slot.number + same, 1U);
+      slot.pair ^= (slot.pair ^ pair) & weak;
     }
-    return pairs;
+  }
+
+  void Weigh() {
+    for (Slot& slot : slots_) {
+      const uint32_t count = std::exchange(slot.number, 0);
+      if (count < 2 || Left(slot.pair) == Sample::kEnd || Right(slot.pair) == Sample::kEnd)
+        continue;
+      if (SizeOf(slot.pair) > kMaxTokenSize) continue;
+      const float saved = BitsSaved(slot.pair, static_cast<float>(count));
+      if (Gain(slot.pair, saved) <= 0) continue;
+      slot.number = static_cast<uint32_t>(merges_.size());
+      merges_.push_back({slot.pair, count, saved, 0});
+    }
+  }
+
+  float BitsSaved(uint32_t pair, float seen) const {
+    const float expected = static_cast<float>(sample_.uses[Left(pair)]) *
+                           static_cast<float>(sample_.uses[Right(pair)]) /
+                           static_cast<float>(sample_.token_count);
+    const float sure = (seen - 1) * kTokenBits;
+    if (seen <= expected) return sure;
+    // The log of the likelihood ratio, for counts that are Poisson.
+    const float evidence =
+        seen * std::log2(seen / expected) - (seen - expected) * std::numbers::log2e_v<float>;
+    return sure + std::max(evidence - kChanceBits, 0.0F);
+  }
+
+  // Pairs that overlap cannot both be joined, so each counts only where it beats those beside it.
+  void Compete() {
+    constexpr float kNever = 1e20F;
+    uint32_t held = 0;
+    float before = 0;
+    for (size_t i = 0; i + 1 < sample_.tokens.size(); ++i) {
+      const Slot slot = SlotOf(PairAt(i));
+      const uint32_t next = slot.number * uint32_t{slot.pair == PairAt(i)};
+      const float saved = merges_[held].saved;
+      const uint32_t wins =
+          uint32_t{saved > before} & uint32_t{saved >= merges_[next].saved * kRivalShare};
+      merges_[held].wins += wins;
+      before = saved * std::array{kRivalShare, kNever}[wins];
+      held = next;
+    }
   }
 
   const Vocabulary& vocabulary_;
-  RowArray<Token> tokens_;
-  std::vector<uint32_t> ends_;  // of each text's tokens
-  std::vector<uint32_t> uses_;
-  size_t size_ = 0;
-  double scale_;
+  const Sample& sample_;
+  uint32_t slot_bits_;
+  RowArray<Slot> slots_;
+  std::vector<Merge> merges_;
 };
 
-Vocabulary Improve(const Vocabulary& vocabulary, const Sample& sample, bool grow) {
-  struct Candidate {
-    float gain;
-    uint32_t start;
-    uint32_t size;
-  };
-  std::vector<Candidate> candidates;
-  std::vector<uint8_t> bytes;
-  const auto propose = [&](Bytes left, Bytes right, float gain) {
-    candidates.push_back({gain, static_cast<uint32_t>(bytes.size()),
-                          static_cast<uint32_t>(left.size() + right.size())});
-    bytes.insert(bytes.end(), left.begin(), left.end());
-    bytes.insert(bytes.end(), right.begin(), right.end());
-  };
-  const std::vector<float> gains = Gains(vocabulary, sample.uses(), sample.scale());
-  for (uint32_t token = Vocabulary::kByteTokens; token < vocabulary.size(); ++token) {
-    if (gains[token] > 0) propose(vocabulary[token], {}, gains[token]);
-  }
-  if (grow) {
-    sample.ForGoodPairs([&](Token left, Token right, float gain) {
-      propose(vocabulary[left], vocabulary[right], gain);
-    });
-  }
-  std::ranges::stable_sort(candidates, std::greater(), &Candidate::gain);
-  std::vector<Bytes> tokens;
-  tokens.reserve(candidates.size());
+Vocabulary VocabularyOf(std::vector<Candidate>& candidates, const Vocabulary& old) {
+  // A token takes the place of a lesser one only in a full table, or in a long chain.
+  std::ranges::sort(candidates, std::greater(), [](const Candidate& candidate) {
+    return uint64_t{std::bit_cast<uint32_t>(candidate.gain)} << 32 |
+           uint32_t{candidate.left} << 16 | candidate.right;
+  });
+  Vocabulary vocabulary(candidates.size());
   for (const Candidate& candidate : candidates)
-    tokens.emplace_back(&bytes[candidate.start], candidate.size);
-  return Vocabulary(tokens);
+    vocabulary.Add(old[candidate.left],
+                   candidate.right == Sample::kEnd ? Bytes() : old[candidate.right]);
+  return vocabulary;
+}
+
+// Returns the bits that the new tokens should save.
+double Improve(Vocabulary& vocabulary, const Sample& sample) {
+  std::vector<Candidate> candidates;
+  PairFinder(vocabulary, sample).AddTo(candidates);
+  double gain = 0;
+  for (const Candidate& candidate : candidates) gain += candidate.gain;
+  const std::vector<float> gains = Gains(vocabulary, sample.uses, TrustedScale(sample));
+  for (uint32_t token = Vocabulary::kByteTokens; token < vocabulary.size(); ++token) {
+    if (gains[token] > 0)
+      candidates.push_back({gains[token], static_cast<Token>(token), Sample::kEnd});
+  }
+  vocabulary = VocabularyOf(candidates, vocabulary);
+  return gain * sample.scale / TrustedScale(sample);
+}
+
+size_t EstimateSize(const Vocabulary& vocabulary, const Sample& sample) {
+  constexpr float kClassBits = 4;
+  constexpr float kBitsOverEntropy = 0.1F;
+  double bits = 0;
+  size_t header = 0;
+  for (uint32_t token = 0; token < vocabulary.size(); ++token) {
+    const auto uses = static_cast<float>(sample.uses[token]);
+    if (uses == 0) continue;
+    bits += uses * std::max(kClassBits, std::log2(static_cast<float>(sample.token_count) / uses) +
+                                            kBitsOverEntropy);
+    header += vocabulary[token].size() + 1;
+  }
+  return header + static_cast<size_t>(bits * sample.scale / 8);
 }
 
 }  // namespace
@@ -180,16 +206,27 @@ std::vector<float> Gains(const Vocabulary& vocabulary, Ints uses, double scale) 
   return gains;
 }
 
-Learnt Learn(const Texts& texts, size_t size_to_beat) {
-  constexpr size_t kRounds = 7;
-  const size_t largest = std::clamp<size_t>(texts.size() / 4, 16384, 400000);
-  Learnt learnt{Vocabulary(), 0};
-  for (size_t round = 0; round < kRounds; ++round) {
-    const size_t size = std::max<size_t>(largest / std::pow(1.6, kRounds - 1 - round), 4096);
-    const Sample sample(texts, learnt.vocabulary, size, round);
-    learnt.size = sample.EstimateSize();
-    if (round == 2 && learnt.size / 2 > size_to_beat) break;
-    learnt.vocabulary = Improve(learnt.vocabulary, sample, true);
+// The first rounds find the most frequent tokens, for which small samples do. All samples together
+// are smaller than the texts, unless those are short.
+Learnt Learn(const Texts& texts) {
+  constexpr double kGrowth = 1.45;
+  constexpr double kSmallestSample = 1024;
+  constexpr double kTellingSample = 16384;
+  constexpr double kLargestSample = 500000;
+  constexpr double kLeastGain = 0.015;
+  const auto total = static_cast<double>(texts.size());
+  const double largest = std::clamp(std::min(total / 4, 10 * kTellingSample + total / 16),
+                                    std::min(total / 2, kTellingSample), kLargestSample);
+  const uint32_t rounds = std::clamp(BitWidth(texts.size()), 13U, 21U) - 7;
+  Learnt learnt;
+  for (uint32_t round = 0; round < rounds; ++round) {
+    const double size = std::max(largest / std::pow(kGrowth, rounds - 1 - round), kSmallestSample);
+    const Sample sample(texts, learnt.vocabulary, static_cast<size_t>(size), round);
+    learnt.size = EstimateSize(learnt.vocabulary, sample);
+    learnt.token_count =
+        static_cast<size_t>(static_cast<double>(sample.token_count) * sample.scale);
+    const double gain = Improve(learnt.vocabulary, sample) / 8;
+    if (size >= kTellingSample && gain < kLeastGain * static_cast<double>(learnt.size)) break;
   }
   return learnt;
 }

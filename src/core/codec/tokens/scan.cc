@@ -4,26 +4,29 @@
 namespace avq::tokens {
 namespace {
 
-// The decode table has the Header, a place for every number that the classes can give, and then
-// the tokens' bytes. Numbers beyond the last token spell nothing.
-constexpr size_t kHeaderWords = sizeof(Header) / sizeof(uint32_t);
+// The decode table has the Header, whether long tokens are common, a place for every number that
+// the classes can give, and then the tokens' bytes. Numbers beyond the last token spell nothing.
+constexpr size_t kManyLongWord = sizeof(Header) / sizeof(uint32_t);
+constexpr size_t kHeaderWords = kManyLongWord + 1;
 
-size_t NumberCount(const Header& header) { return header.firsts.back() + header.masks.back() + 1; }
+// Tokens longer than this take a second move, which is skipped by a branch if they are rare.
+constexpr size_t kHalf = kMaxTokenSize / 2;
 
 class Scanner {
  public:
   Scanner(const DecodeTable& table, StringVector& out)
       : header_(Load<Header>(reinterpret_cast<const uint8_t*>(table.data()))),
+        many_long_(table[kManyLongWord] != 0),
         places_(&table[kHeaderWords]),
-        bytes_(reinterpret_cast<const uint8_t*>(places_ + NumberCount(header_))),
+        bytes_(reinterpret_cast<const uint8_t*>(places_ + header_.number_count)),
         out_(out) {}
 
   const Header& header() const { return header_; }
 
   void AddOwn(Group& group, Extent wanted) {
     const uint32_t* offsets = Spell(group, wanted, [&](size_t size) { return out_.Room(size); });
-    for (uint32_t i = wanted.begin; i < wanted.end; ++i)
-      out_.Add(offsets[group.starts[i + 1]] - offsets[group.starts[i]]);
+    out_.AddAll(wanted.size(),
+                [&](uint32_t i) { return offsets[group.starts[wanted.begin + i + 1]]; });
   }
 
   void AddSharing(Group& group, uint32_t count) {
@@ -46,40 +49,63 @@ class Scanner {
   template <typename Room>
   const uint32_t* Spell(Group& group, Extent wanted, Room room) {
     // Room is taken for tokens of the largest size, so only for so many at a time.
-    constexpr uint32_t kBatch = 1024;
-    const uint32_t end = group.starts[wanted.end];
-    uint32_t* offsets = AtLeast(out_.scratch().numbers, end + 1);
+    constexpr ptrdiff_t kBatch = 1024;
+    uint32_t* offsets = AtLeast(out_.scratch().numbers, group.starts[wanted.end] + 1);
     uint32_t* next = offsets + group.starts[wanted.begin];
-    group.tokens.SkipTo(next - offsets);
-    const uint32_t* places = places_;
-    const uint8_t* bytes = bytes_;
+    uint32_t* end = group.ReadNumbers(group.TokensOf(wanted), next);
     uint32_t size = 0;
     do {
-      const size_t count = std::min<size_t>(offsets + end - next, kBatch);
-      uint8_t* to = room(size + count * kMaxTokenSize);
-      group.tokens.Read(count, [&](uint32_t number) {
-        const uint32_t place = places[number];
-        std::memcpy(to + size, bytes + (place >> 8), kMaxTokenSize);
-        *next++ = size;
-        size += place & UINT8_MAX;
-      });
-    } while (next < offsets + end);
-    *next = size;
+      const MutableInts batch(next, std::min(end - next, kBatch));
+      uint8_t* to = room(size + batch.size() * kMaxTokenSize);
+      size = many_long_ ? Copy<true>(batch, to, size) : Copy<false>(batch, to, size);
+      next += batch.size();
+    } while (next < end);
+    *end = size;
     return offsets;
   }
 
+  // Replaces the tokens' numbers by their offsets, and returns the next offset.
+  template <bool kManyLong>
+  uint32_t Copy(MutableInts tokens, uint8_t* to, size_t offset) const {
+    const uint32_t* places = places_;
+    const uint8_t* bytes = bytes_;
+#pragma GCC unroll 4
+    for (uint32_t& token : tokens) {
+      const size_t place = places[token];
+      const size_t size = place & UINT8_MAX;
+      std::memcpy(to + offset, bytes + (place >> 8), kHalf);
+      if (kManyLong || size > kHalf) [[unlikely]]
+        std::memcpy(to + offset + kHalf, bytes + (place >> 8) + kHalf, kHalf);
+      token = static_cast<uint32_t>(offset);
+      offset += size;
+    }
+    return static_cast<uint32_t>(offset);
+  }
+
   Header header_;
+  bool many_long_;
   const uint32_t* places_;
   const uint8_t* bytes_;
   StringVector& out_;
 };
 
+bool HasManyLong(const Header& header, const uint32_t* places) {
+  double share = 0;
+  for (const uint32_t width : header.classes.widths) {
+    const Ints members(places, size_t{1} << width);
+    const auto count =
+        std::ranges::count_if(members, [](uint32_t place) { return (place & UINT8_MAX) > kHalf; });
+    share += static_cast<double>(count) / static_cast<double>(kClasses * members.size());
+    places += members.size();
+  }
+  return share > 0.04;
+}
+
 }  // namespace
 
 DecodeTable Prepare(ByteReader& in) {
   const Header header(in.Take(kFixedHeaderSize));
-  const size_t numbers = NumberCount(header);
-  CheckIntact(header.token_count <= numbers, "a token is in no class");
+  const size_t numbers = header.number_count;
   const uint8_t* directory = in.Take(DirectorySize(header.token_count)).data();
   const Bytes bytes = in.rest();
   DecodeTable table(kHeaderWords + numbers + (bytes.size() + kMaxTokenSize) / sizeof(uint32_t) + 1);
@@ -91,6 +117,7 @@ DecodeTable Prepare(ByteReader& in) {
                 "a token lies outside its table");
     table[kHeaderWords + token] = place;
   }
+  table[kManyLongWord] = HasManyLong(header, &table[kHeaderWords]) ? 1 : 0;
   std::ranges::copy(bytes, reinterpret_cast<uint8_t*>(&table[kHeaderWords + numbers]));
   return table;
 }

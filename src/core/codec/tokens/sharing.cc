@@ -26,9 +26,11 @@ size_t CommonSuffix(Bytes left, Bytes right) {
   return size;
 }
 
+}  // namespace
+
 // What a string shares with a neighbour counts only beyond what it shares with a distant one, and
 // one token would spell.
-uint32_t ChooseFlags(StringVectors vectors) {
+uint32_t ChooseSharing(StringVectors vectors) {
   constexpr size_t kRuns = 64;
   const std::vector<Strings> runs = SampleRuns(
       vectors, kRuns,
@@ -38,8 +40,6 @@ uint32_t ChooseFlags(StringVectors vectors) {
   };
   double count = 1;
   double length = 0;
-  double prefixes = 0;
-  double suffixes = 0;
   double prefix_gain = 0;
   double suffix_gain = 0;
   for (size_t run = 0; run < runs.size(); ++run) {
@@ -51,8 +51,6 @@ uint32_t ChooseFlags(StringVectors vectors) {
       const size_t suffix = CommonSuffix(string.subspan(prefix), runs[run][i - 1]);
       ++count;
       length += static_cast<double>(string.size());
-      prefixes += static_cast<double>(prefix);
-      suffixes += static_cast<double>(suffix);
       prefix_gain += beyond(prefix, CommonPrefix(string, far));
       suffix_gain += beyond(suffix, CommonSuffix(string.subspan(prefix), far));
     }
@@ -60,22 +58,13 @@ uint32_t ChooseFlags(StringVectors vectors) {
   // Each length takes about 5 bits, and makes a fetch read other strings.
   const bool has_suffixes = suffix_gain > 3 * count + length / 32;
   const bool has_prefixes = prefix_gain > 1.2 * count + length / 32;
-  const double own =
-      (length - (has_prefixes ? prefixes : 0) - (has_suffixes ? suffixes : 0)) / count;
-  // A fetch skips half of a group's tokens, and a group costs about 8 bytes and a whole string.
-  constexpr double kGroupBytes = 1024;
-  const uint32_t least_shift = has_prefixes || has_suffixes ? 3 : 0;
-  uint32_t shift = kMaxGroupShift;
-  while (shift > least_shift && own * (1U << shift) > kGroupBytes) --shift;
-  return shift | (has_prefixes ? kSharesPrefixes : 0) | (has_suffixes ? kSharesSuffixes : 0);
+  return (has_prefixes ? kSharesPrefixes : 0) | (has_suffixes ? kSharesSuffixes : 0);
 }
 
-}  // namespace
-
-CutStrings Cut(StringVectors vectors) {
+CutStrings Cut(StringVectors vectors, uint32_t flags) {
   constexpr size_t kStringsAhead = 16;
   CutStrings cut;
-  cut.flags = ChooseFlags(vectors);
+  cut.flags = flags;
   const size_t count = StringCount(vectors);
   cut.prefixes.resize(count);
   cut.suffixes.resize(count);

@@ -2,7 +2,7 @@
 #ifndef AVQ_CORE_CODEC_TOKENS_SHARING_H
 #define AVQ_CORE_CODEC_TOKENS_SHARING_H
 
-#include "core/codec/tokens/learn.h"
+#include "core/codec/tokens/sample.h"
 
 namespace avq::tokens {
 
@@ -16,7 +16,9 @@ struct CutStrings {
   Texts own;
 };
 
-CutStrings Cut(StringVectors vectors);
+// The header's flags for what the strings should share, if anything.
+uint32_t ChooseSharing(StringVectors vectors);
+CutStrings Cut(StringVectors vectors, uint32_t flags);
 
 }  // namespace avq::tokens
 

@@ -23,17 +23,14 @@ bool SameTails(const uint8_t* left, const uint8_t* right, size_t size) {
 
 }  // namespace
 
-Vocabulary::Vocabulary(Strings tokens)
-    : chain_bits_(std::min(BitWidth(tokens.size()) + 3, 16U)),
+Vocabulary::Vocabulary(size_t expected_tokens)
+    : chain_bits_(std::min(BitWidth(expected_tokens) + 3, 16U)),
       chains_(kKeySizes.size() << chain_bits_) {
-  entries_.reserve(kByteTokens + tokens.size());
-  texts_.reserve(kByteTokens + tokens.size());
+  entries_.reserve(kByteTokens + expected_tokens);
+  texts_.reserve(kByteTokens + expected_tokens);
   for (uint32_t byte = 0; byte < kByteTokens; ++byte) {
     entries_.push_back({byte, 1, 0});
     texts_.push_back({static_cast<uint8_t>(byte)});
-  }
-  for (const Bytes token : tokens) {
-    if (size() < kMaxTokens) Add(token);
   }
 }
 
@@ -42,10 +39,12 @@ inline size_t Vocabulary::ChainOf(uint64_t head, size_t tier) const {
   return ((key * 0x9E3779B97F4A7C15) >> (64 - chain_bits_)) * kKeySizes.size() + tier;
 }
 
-void Vocabulary::Add(Bytes text) {
-  AVQ_ASSERT(text.size() >= 2 && text.size() <= kMaxTokenSize);
+void Vocabulary::Add(Bytes left, Bytes right) {
+  AVQ_ASSERT(left.size() + right.size() >= 2 && left.size() + right.size() <= kMaxTokenSize);
+  if (size() == kMaxTokens) return;
   std::array<uint8_t, kMaxTokenSize> padded{};
-  std::ranges::copy(text, padded.begin());
+  const Bytes text(padded.data(),
+                   std::ranges::copy(right, std::ranges::copy(left, padded.data()).out).out);
   const auto head = Load<uint64_t>(padded.data());
   size_t tier = 0;
   while (kKeySizes[tier] > text.size()) ++tier;

@@ -14,9 +14,11 @@ class Vocabulary {
  public:
   static constexpr uint32_t kByteTokens = 256;
 
-  // Takes tokens of two bytes or more, the most valuable first. It leaves out those that it has
-  // already, that it has no room for, or that would make it slow to search.
-  explicit Vocabulary(Strings tokens = {});
+  explicit Vocabulary(size_t expected_tokens = 0);
+
+  // Adds the token that these make together, of two bytes or more, unless it has that already, has
+  // no room for it, or would get slow to search.
+  void Add(Bytes left, Bytes right);
 
   uint32_t size() const { return static_cast<uint32_t>(entries_.size()); }
   Bytes operator[](size_t token) const { return {texts_[token].data(), entries_[token].size}; }
@@ -33,7 +35,6 @@ class Vocabulary {
     Token next;  // in its chain, which runs from longer to shorter; 0 at the end
   };
 
-  void Add(Bytes text);
   size_t ChainOf(uint64_t head, size_t tier) const;
   Token Longest(const uint8_t* text, size_t size) const;
 

@@ -5,6 +5,7 @@
 
 #include "core/codec/string_parts.h"
 #include "core/codec/tokens/class_widths.h"
+#include "core/codec/tokens/learn.h"
 #include "core/codec/tokens/sharing.h"
 
 namespace avq::tokens {
@@ -173,12 +174,27 @@ size_t Overhead(const CutStrings& cut) {
          count * (3 + 2 * lists) / cut.group_size();
 }
 
+// A fetch skips half of a group's tokens. A group costs about 8 bytes, and a string that shares
+// nothing.
+uint32_t GroupShift(size_t token_count, size_t string_count, bool shares) {
+  constexpr size_t kGroupTokens = 384;
+  const uint32_t least = shares ? 3 : 0;
+  uint32_t shift = kMaxGroupShift;
+  while (shift > least && token_count << shift > kGroupTokens * string_count) --shift;
+  return shift;
+}
+
 }  // namespace
 
-StringPlan Plan(StringVectors vectors, size_t size_to_beat) {
-  const auto cut = std::make_shared<const CutStrings>(Cut(vectors));
-  const auto learnt = std::make_shared<const Learnt>(Learn(cut->own, size_to_beat));
-  return {learnt->size + Overhead(*cut),
+StringPlan Plan(StringVectors vectors) {
+  const uint32_t sharing = ChooseSharing(vectors);
+  const auto cut = std::make_shared<CutStrings>(Cut(vectors, sharing | kMaxGroupShift));
+  const auto learnt = std::make_shared<const Learnt>(Learn(cut->own));
+  const uint32_t shift = GroupShift(learnt->token_count, cut->own.count(), sharing != 0);
+  const size_t learnt_from = cut->own.size();
+  if (sharing != 0 && shift != kMaxGroupShift) *cut = Cut(vectors, sharing | shift);
+  cut->flags = sharing | shift;
+  return {learnt->size * (cut->own.size() + 1) / (learnt_from + 1) + Overhead(*cut),
           [=](SegmentWriter& out) { Writer(*cut, learnt->vocabulary).Write(vectors, out); }};
 }
 
