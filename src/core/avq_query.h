@@ -194,7 +194,7 @@ typedef struct AvqPattern AvqPattern;
 /* Gives NULL for a pattern that has `_`, which needs to know characters, or that is malformed. */
 AvqStatus avq_pattern_create(const char* text, size_t size, AvqPattern** pattern) AVQ_NOEXCEPT;
 void avq_pattern_destroy(AvqPattern* pattern) AVQ_NOEXCEPT;
-/* Sets *done to false, and does nothing, unless the column is plain with bare, unpadded strings. */
+/* Sets *done to false, and does nothing, unless the column has bare, unpadded strings. */
 AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader* reader,
                              uint32_t column, AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
 

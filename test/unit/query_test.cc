@@ -14,15 +14,17 @@ namespace {
 
 constexpr uint32_t kRows = 2500;
 
-// Columns: a small integer with NULLs, a wide one, and distinct text with NULLs.
+// Columns: a small integer with NULLs, a wide one, distinct text with NULLs, and repeated text with
+// NULLs.
 Table MakeTable(Random& random) {
-  Table table{.columns = {kInt4, kInt8, kText}, .rows = {}, .pages = {}};
+  Table table{.columns = {kInt4, kInt8, kText, kText}, .rows = {}, .pages = {}};
   for (uint32_t i = 0; i < kRows; ++i) {
     std::string text;
     for (size_t length = random() % 30; length > 0; --length) text += "ab%c"[random() % 4];
     table.rows.push_back({{random() % 9 == 0 ? "" : Fixed(static_cast<int32_t>(random() % 40) - 7),
                            Fixed(static_cast<int64_t>(random() >> 20) - (int64_t{1} << 43)),
                            random() % 9 == 0 ? "" : Varlena(text)}});
+    table.rows.back().values.push_back(table.rows[i % 300].values[2]);
   }
   return table;
 }
@@ -111,14 +113,16 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
   for (const auto& [like, expression] : patterns) {
     const std::regex regex(expression);
     const Pattern pattern = Parse(like).value();
-    for (const bool negated : {false, true}) {
-      ExpectFilter([&](RowMask& rows) { ASSERT_TRUE(pattern.Filter(negated, reader_, 2, rows)); },
-                   [&](uint32_t row) {
-                     const Value& value = table_.rows[row].values[2];
-                     return !value.empty() && std::regex_match(value.substr(1), regex) != negated;
-                   });
+    for (const auto& [column, negated] : {std::pair{2, false}, {2, true}, {3, false}, {3, true}}) {
+      ExpectFilter(
+          [&](RowMask& rows) { ASSERT_TRUE(pattern.Filter(negated, reader_, column, rows)); },
+          [&](uint32_t row) {
+            const Value& value = table_.rows[row].values[column];
+            return !value.empty() && std::regex_match(value.substr(1), regex) != negated;
+          });
     }
   }
+  EXPECT_EQ(block_.column(3).form, ColumnForm::kDictionary);
   EXPECT_FALSE(Parse("a_"));
   EXPECT_FALSE(Parse("a\\"));
 }

@@ -1,5 +1,7 @@
 #include "core/query/pattern.h"
 
+#include "core/value/varlena.h"
+
 namespace avq {
 
 std::optional<Pattern> Pattern::Parse(Bytes text) {
@@ -54,9 +56,27 @@ RowMask Pattern::MatchAll(const StringVector& strings) const {
   return matches;
 }
 
+// For a dictionary with too many entries to test them all beforehand.
+void Pattern::FilterEntries(bool negated, Reader& reader, uint32_t column, RowMask& rows) const {
+  constexpr uint32_t kRowsAhead = 8;
+  std::array<Datum, kVectorSize + kRowsAhead> datums{};
+  const AvqColumnType type = reader.column(column).type;
+  reader.Datums(column, datums.data());
+  KeepRowsIf(rows, [&](uint32_t row) {
+    __builtin_prefetch(reinterpret_cast<const uint8_t*>(datums[row + kRowsAhead]));
+    return datums[row] != 0 && Matches(VarlenaContents(BytesOfDatum(type, datums[row]))) != negated;
+  });
+}
+
 bool Pattern::Filter(bool negated, Reader& reader, uint32_t column, RowMask& rows) const {
   const ColumnInfo& info = reader.column(column);
-  if (info.form != ColumnForm::kPlain || info.framing.kind != Framing::kContents) return false;
+  if (column >= reader.block().column_count() || info.framing.kind != Framing::kContents)
+    return false;
+  if (info.form == ColumnForm::kDictionary) {
+    FilterEntries(negated, reader, column, rows);
+    return true;
+  }
+  if (info.form != ColumnForm::kPlain) return false;
 
   RowMask matches = MatchAll(reader.PlainStrings(column));
   if (info.null_count > 0) {

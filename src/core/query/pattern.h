@@ -21,6 +21,7 @@ class Pattern {
  private:
   // The indexes of the strings that match.
   RowMask MatchAll(const StringVector& strings) const;
+  void FilterEntries(bool negated, Reader& reader, uint32_t column, RowMask& rows) const;
 
   // The first must start the string, and the last must end it. Either may be empty.
   std::vector<std::vector<uint8_t>> pieces_;
