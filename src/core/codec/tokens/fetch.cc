@@ -7,20 +7,21 @@
 namespace avq::tokens {
 namespace {
 
-constexpr uint32_t kBatch = 128;
-using Slots = std::array<std::array<uint8_t, kMaxTokenSize>, kBatch + 1>;
+constexpr uint32_t kIndexBits = 10;
+constexpr uint32_t kBatch = 1U << kIndexBits;
+using Slots = std::array<std::array<uint8_t, kMaxTokenSize>, kBatch>;
 
 // Gives each token's bytes to its slot, page by page.
 void Gather(PagedSpan bytes, Ints places, Slots& slots) {
-  // A token's start, times 256, plus its index.
+  // A token's start, times kBatch, plus its index.
   std::array<uint32_t, kBatch> pending;
   uint32_t lowest = UINT32_MAX;
   for (uint32_t i = 0; i < places.size(); ++i) {
-    pending[i] = (places[i] & ~uint32_t{UINT8_MAX}) | i;
+    pending[i] = places[i] >> 8 << kIndexBits | i;
     lowest = std::min(lowest, pending[i]);
   }
   for (size_t count = places.size(); count > 0;) {
-    const uint32_t start = lowest >> 8;
+    const uint32_t start = lowest >> kIndexBits;
     const Bytes run = bytes.Run(start);
     // Near the end of a page or of the table, the bytes are taken with slack after them.
     const bool is_roomy = run.size() >= 2 * kMaxTokenSize;
@@ -30,10 +31,10 @@ void Gather(PagedSpan bytes, Ints places, Slots& slots) {
     size_t left = 0;
     lowest = UINT32_MAX;
     for (const uint32_t token : std::span(pending.data(), count)) {
-      const size_t offset = (token >> 8) - start;
+      const size_t offset = (token >> kIndexBits) - start;
       // This would be mispredicted as a branch. A token that is not here gets other bytes for now.
       const uint32_t later = offset > reach ? UINT32_MAX : 0;
-      std::memcpy(slots[token & UINT8_MAX].data(), from + (offset & ~size_t{later}), kMaxTokenSize);
+      std::memcpy(slots[token % kBatch].data(), from + (offset & ~size_t{later}), kMaxTokenSize);
       pending[left] = token;
       left += later & 1;
       lowest = std::min(lowest, token | ~later);
