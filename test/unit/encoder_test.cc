@@ -75,6 +75,23 @@ TEST(Encoder, OneToastedValueCostsTheOthersNothing) {
   EXPECT_TRUE(ReadRows(block) == table.rows);
 }
 
+TEST(Encoder, GivesADictionaryToStringsOnlyWhereItSavesBytes) {
+  Random random(5);
+  std::vector<Value> texts(kRows * 3 / 4);
+  for (Value& text : texts) text = Varlena(std::to_string(random()) + std::to_string(random()));
+  // In both columns, a quarter of the rows repeat a value; the second has runs of similar ones.
+  const Table table = MakeTable({kText, kText}, [&](int32_t row) {
+    const size_t number = row * 3 / 4;
+    return std::vector{texts[row % texts.size()],
+                       Varlena(texts[number / 50].substr(1) + std::to_string(number % 50))};
+  });
+  const Coded coded(table);
+  AvqBlock block = coded.Open();
+  EXPECT_EQ(block.column(0).form, ColumnForm::kDictionary);
+  EXPECT_EQ(block.column(1).form, ColumnForm::kPlain);
+  EXPECT_TRUE(ReadRows(block) == table.rows);
+}
+
 TEST(Encoder, KeepsHolesAndRedirectsCheaply) {
   Random random(3);
   Table table = MakeTable({}, [](int32_t) { return std::vector<Value>(); });

@@ -104,6 +104,11 @@ SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const Code
   return segment;
 }
 
+size_t EstimateStrings(StringVectors vectors) {
+  CodecId codec = CodecId::kVerbatim;
+  return ChoosePlan(vectors, 0, codec).size;
+}
+
 StringSequence::StringSequence(ByteReader& directory, ByteReader& bodies, uint32_t vector_count)
     : segment_(directory, bodies, vector_count), codec_(&FindStringCodec(segment_.codec())) {}
 

@@ -53,6 +53,9 @@ const StringCodec& FindStringCodec(CodecId id);
 // Strings are stored as they are unless a codec saves `min_saving` bytes.
 SegmentWriter EncodeStrings(StringVectors vectors, size_t min_saving, const CodecPolicy& policy);
 
+// About the bytes that EncodeStrings would write.
+size_t EstimateStrings(StringVectors vectors);
+
 size_t TotalSize(Strings strings);
 size_t TotalSize(StringVectors vectors);
 size_t StringCount(StringVectors vectors);

@@ -49,11 +49,22 @@ bool TryRange(const Cells& cells, DraftColumn& column, Draft& draft) {
   return true;
 }
 
-void UseDictionary(const Cells& cells, DraftColumn& column, Draft& draft) {
+bool TryDictionary(const Cells& cells, Repetition repetition, DraftColumn& column, Draft& draft) {
+  // In a block of fewer values, a trial would take long for the bytes that it could save.
+  constexpr uint32_t kMinTrialValues = 256;
+  const bool needs_trial = repetition == Repetition::kSome;
+  if (repetition == Repetition::kRare ||
+      (needs_trial && cells.size() - cells.null_count() < kMinTrialValues))
+    return false;
   BuiltDictionary built = BuildDictionary(column.type, cells);
+  if (needs_trial) {
+    const double code_bytes = draft.CostOf(IntSample(built.codes)) * cells.size() / 8;
+    if (!DictionaryPays(column.type, cells, built, static_cast<size_t>(code_bytes))) return false;
+  }
   column.form = ColumnForm::kDictionary;
   AdoptDictionary(built, column);
   column.low_lane = draft.AddLane(std::move(built.codes));
+  return true;
 }
 
 void UsePlain(Cells cells, DraftColumn& column, Draft& draft) {
@@ -77,11 +88,10 @@ void AddColumn(const AvqColumnType& type, Cells cells, std::optional<ColumnForm>
   }
   if (forced.value_or(ColumnForm::kRange) == ColumnForm::kRange && TryRange(cells, column, draft))
     return;
-  if (forced ? forced != ColumnForm::kPlain : RepeatsEnough(cells)) {
-    UseDictionary(cells, column, draft);
-  } else {
-    UsePlain(std::move(cells), column, draft);
-  }
+  const Repetition repetition = !forced                        ? RepetitionOf(cells)
+                                : forced == ColumnForm::kPlain ? Repetition::kRare
+                                                               : Repetition::kCommon;
+  if (!TryDictionary(cells, repetition, column, draft)) UsePlain(std::move(cells), column, draft);
 }
 
 void AddHeaderColumn(Ints values, Draft& draft) {

@@ -36,6 +36,26 @@ std::vector<uint32_t> SortedOrder(Strings strings) {
   return order;
 }
 
+// The two forms are compared on a share of their strings that makes about this many bytes.
+constexpr size_t kTrialBytes = size_t{48} * 1024;
+constexpr size_t kMaxTrialStride = 64;
+
+// Visits one index in `stride`, in runs, since what neighbours share matters.
+template <typename Visit>
+void ForRuns(size_t count, size_t stride, Visit visit) {
+  const size_t run = std::clamp<size_t>(std::bit_floor(count / stride / 8), 1, 64);
+  for (size_t first = 0; first < count; first += run * stride) {
+    for (size_t index = first; index < std::min(first + run, count); ++index) visit(index);
+  }
+}
+
+size_t CodedSize(Strings strings) {
+  std::vector<Strings> vectors(VectorCount(strings.size()));
+  for (size_t vector = 0; vector < vectors.size(); ++vector)
+    vectors[vector] = VectorOf(strings, vector);
+  return EstimateStrings(vectors);
+}
+
 }  // namespace
 
 BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells) {
@@ -64,7 +84,7 @@ BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells) {
   return built;
 }
 
-bool RepeatsEnough(const Cells& cells) {
+Repetition RepetitionOf(const Cells& cells) {
   constexpr uint32_t kSampleSize = 4096;
   const uint32_t present = cells.size() - cells.null_count();
   const uint32_t wanted = std::clamp(present / 8, 64U, kSampleSize);
@@ -81,7 +101,29 @@ bool RepeatsEnough(const Cells& cells) {
     if (row > 0 && !cells.is_null(row - 1) && key == StringKey(cells[row - 1])) ++repeats;
     ++sampled;
   }
-  return 2 * repeats > sampled || EstimateDistinct(counts, sampled, present) <= 0.45 * present + 1;
+  const double distinct = EstimateDistinct(counts, sampled, present);
+  if (2 * repeats > sampled || distinct <= 0.45 * present + 1) return Repetition::kCommon;
+  return distinct <= 0.9 * present ? Repetition::kSome : Repetition::kRare;
+}
+
+bool DictionaryPays(const AvqColumnType& type, const Cells& cells, const BuiltDictionary& built,
+                    size_t code_bytes) {
+  const size_t stride = std::clamp<size_t>(built.value_bytes / kTrialBytes, 4, kMaxTrialStride);
+  std::vector<Bytes> entries;
+  ForRuns(built.strings.size(), stride,
+          [&](size_t entry) { entries.push_back(built.strings[entry]); });
+  std::vector<Bytes> values;
+  size_t rows = 0;
+  ForRuns(cells.size(), stride, [&](size_t row) {
+    ++rows;
+    if (!cells.is_null(row)) values.push_back(cells[row]);
+  });
+  StripValues(type, values);
+  const size_t as_dictionary =
+      code_bytes + CodedSize(entries) * built.strings.size() / entries.size();
+  const size_t as_plain = CodedSize(values) * cells.size() / rows;
+  // Plain strings are quicker to fetch, and a scan keeps none of them.
+  return as_dictionary < as_plain - as_plain / 8;
 }
 
 }  // namespace avq

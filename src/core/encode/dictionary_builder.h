@@ -16,8 +16,18 @@ struct BuiltDictionary {
 
 BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells);
 
-// Judges from a sample whether values repeat often enough for a dictionary to pay.
-bool RepeatsEnough(const Cells& cells);
+enum class Repetition {
+  kRare,    // a dictionary cannot pay
+  kSome,    // it depends on the values
+  kCommon,  // a dictionary pays, and speeds up queries
+};
+
+// Judges from a sample.
+Repetition RepetitionOf(const Cells& cells);
+
+// Codes samples of the column in both forms. The dictionary's codes take `code_bytes`.
+bool DictionaryPays(const AvqColumnType& type, const Cells& cells, const BuiltDictionary& built,
+                    size_t code_bytes);
 
 }  // namespace avq
 
