@@ -153,7 +153,7 @@ SELECT same(query) FROM unnest(ARRAY['TABLE hard', $$SELECT id FROM hard WHERE d
   format('SELECT doc #>> %L, count(*) FROM hard GROUP BY 1', array_fill('a'::text, '{31}'))]) query;
 
 -- Objects that are nearly alike take a few bytes each.
-CREATE TABLE alike USING avq WITH (toast_tuple_target = 8160) AS
+CREATE TABLE alike USING avq AS
 SELECT (SELECT jsonb_object_agg('probe_' || k, jsonb_build_object('name', md5(k::text), 'v', CASE WHEN k = n % 60 THEN n ELSE k END))
         FROM generate_series(1, 60) k) AS doc
 FROM generate_series(1, 1500) n;

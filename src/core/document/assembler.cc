@@ -1,5 +1,7 @@
 #include "core/document/assembler.h"
 
+#include <utility>
+
 namespace avq {
 namespace {
 
@@ -13,13 +15,27 @@ Bytes ContentsOf(const uint8_t* varlena) {
   return {varlena + 1, static_cast<size_t>(varlena[0] >> 1) - 1};
 }
 
-Bytes ReadKey(ByteReader& flat) {
+bool IsFlatObject(Bytes item) {
+  ByteReader flat(item);
+  return ReadFlatHead(flat).kind == JsonKind::kObject;
+}
+
+bool IsAmong(Bytes key, std::span<const Bytes> keys) {
+  return std::ranges::any_of(keys, [&](Bytes other) { return CompareKeys(key, other) == 0; });
+}
+
+inline Bytes ReadKey(ByteReader& flat) {
   const auto [kind, size] = ReadFlatHead(flat);
   CheckIntact(kind == JsonKind::kString, "a key of a document is not a string");
   return flat.Take(size);
 }
 
 }  // namespace
+
+inline std::span<const Bytes> Assembler::KeptKeys(const OutlineNode& node) const {
+  if (kept_keys_.empty()) return {};
+  return kept_keys_[&node - outline_.nodes().data()];
+}
 
 inline bool Assembler::Find(const OutlineNode& node, Member& found) const {
   found.node = &node;
@@ -43,7 +59,8 @@ inline JsonKind Assembler::WriteValue(const Member& member, JsonbWriter& writer)
   const Bytes contents = ContentsOf(member.value);
   if (member.role == PartRole::kText) return writer.AddString(contents);
   if (member.role == PartRole::kNumber) return writer.AddNumber(contents);
-  if (member.role == PartRole::kObject) {
+  if (member.role == PartRole::kObject ||
+      (!KeptKeys(*member.node).empty() && IsFlatObject(contents))) {
     WriteObject(*member.node, contents, writer);
     return JsonKind::kObject;
   }
@@ -59,8 +76,14 @@ inline void Assembler::ListMembers(const OutlineNode& node, uint32_t others, Byt
 
   Member* next = members_.data() + member_count_;
   Bytes other = others > 0 ? ReadKey(keys) : Bytes();
+  const std::span<const Bytes> kept = KeptKeys(node);
+  uint32_t skipped = 0;
   const auto add_other = [&] {
-    *next++ = {other, nullptr, nullptr, PartRole::kFlat};
+    if (kept.empty() || IsAmong(other, kept)) {
+      *next++ = {other, nullptr, nullptr, PartRole::kFlat, std::exchange(skipped, 0)};
+    } else {
+      ++skipped;
+    }
     if (--others > 0) other = ReadKey(keys);
   };
   for (const OutlineNode& child : outline_.ChildrenOf(node)) {
@@ -93,6 +116,7 @@ void Assembler::WriteObject(const OutlineNode& node, Bytes remainder, JsonbWrite
   // Writing a value may move the members.
   for (size_t i = first; i < end; ++i) {
     const Member& member = members_[i];
+    if (member.node == nullptr) SkipFlat(flat, member.skipped);
     writer.Close(member.node != nullptr ? WriteValue(member, writer) : writer.AddFlat(flat),
                  object);
   }

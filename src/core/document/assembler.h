@@ -22,6 +22,11 @@ class Assembler {
   // Stored documents have a short length header where that fits. The server would copy those.
   enum class Header { kAsStored, kLong };
 
+  Assembler() = default;
+  // For each node of the outline, the only keys to take from its flat objects and remainders, or
+  // none to take all. Keeps the reference.
+  explicit Assembler(std::span<const std::vector<Bytes>> kept_keys) : kept_keys_(kept_keys) {}
+
   // Sets out[row] for these rows, to 0 where the root has no value. The datums point into the
   // buffer. Parts that the outline does not name are not read.
   void Assemble(const Outline& outline, PartDatums parts, std::span<const uint16_t> rows,
@@ -30,14 +35,16 @@ class Assembler {
   Datum AssembleOne(const Outline& outline, PartDatums parts, Header header, DatumBuffer& buffer);
 
  private:
-  // A member with no node is the next of its object's flat values.
+  // A member with no node is the next of its object's flat values, after those to be skipped.
   struct Member {
     Bytes key;
     const OutlineNode* node;
     const uint8_t* value;
     PartRole role;
+    uint32_t skipped;
   };
 
+  std::span<const Bytes> KeptKeys(const OutlineNode& node) const;
   bool Find(const OutlineNode& node, Member& found) const;
   // Fills aligned room. Returns where the document starts and ends in it.
   Extent WriteDocument(const Member& root, Header header, uint8_t* room);
@@ -45,6 +52,7 @@ class Assembler {
   void WriteObject(const OutlineNode& node, Bytes remainder, JsonbWriter& writer);
   void ListMembers(const OutlineNode& node, uint32_t others, ByteReader& keys);
 
+  std::span<const std::vector<Bytes>> kept_keys_;
   Outline outline_;
   PartDatums parts_;
   uint32_t row_ = 0;

@@ -25,6 +25,13 @@ uint8_t ValuedRoles(const OutlineNode& node, const WantedPaths& wanted, size_t f
   return roles;
 }
 
+std::vector<Bytes> KeptKeys(const WantedPaths& wanted) {
+  std::vector<Bytes> keys;
+  if (wanted.needs_value) return keys;
+  for (const WantedPaths& child : wanted.children) keys.emplace_back(child.key);
+  return keys;
+}
+
 }  // namespace
 
 void WantedPaths::Add(const AvqPath& path) {
@@ -58,6 +65,7 @@ Projection::Projection(const Outline& whole, const WantedPaths& wanted)
     nodes_[index].first_child = static_cast<uint16_t>(first);
     nodes_[index].child_count = static_cast<uint16_t>(nodes_.size() - first);
     valued_roles_.push_back(ValuedRoles(node, *wants[index], nodes_.size() - first));
+    kept_keys_.push_back(KeptKeys(*wants[index]));
   }
   // A search may ask for keys that no one document has together, and for numbers that none has.
   constexpr size_t kMostForANode = 32;

@@ -22,7 +22,7 @@ struct WantedPaths {
 class Projection {
  public:
   Projection() = default;
-  // The outline's bytes must outlive it.
+  // The outline's bytes and the paths must outlive it.
   Projection(const Outline& whole, const WantedPaths& wanted);
 
   // Parts keep their numbers.
@@ -33,10 +33,13 @@ class Projection {
     return (valued_roles_[node] & RoleBit(role)) != 0;
   }
   static Datum StandIn(PartRole role);
+  // As an Assembler takes them.
+  std::span<const std::vector<Bytes>> kept_keys() const { return kept_keys_; }
 
  private:
   std::vector<OutlineNode> nodes_;
   std::vector<uint8_t> valued_roles_;
+  std::vector<std::vector<Bytes>> kept_keys_;
   Bytes text_;
   uint32_t largest_ = 0;
 };

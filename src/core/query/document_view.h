@@ -8,7 +8,7 @@
 
 namespace avq {
 
-// Lasts for one block, which must outlive it, as must the reader.
+// Lasts for one block, which must outlive it, as must the reader and the paths.
 class DocumentView {
  public:
   DocumentView(Block& block, VectorReader& reader, uint32_t column, const WantedPaths& wanted);

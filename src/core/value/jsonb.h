@@ -116,6 +116,17 @@ inline FlatHead ReadFlatHead(ByteReader& flat) {
   return {static_cast<JsonKind>(head & jsonb::kFlatKindMask), head >> jsonb::kFlatKindBits};
 }
 
+inline void SkipFlat(ByteReader& flat, uint64_t items) {
+  for (; items > 0; --items) {
+    const auto [kind, size] = ReadFlatHead(flat);
+    if (kind < JsonKind::kArray) {
+      flat.Take(size);
+    } else {
+      items += size * (kind == JsonKind::kObject ? uint64_t{2} : 1);
+    }
+  }
+}
+
 // Lays out a jsonb value's contents. Methods that add an item return the kind to close it with.
 class JsonbWriter {
  public:
