@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <functional>
+#include <set>
 
 #include "test_table.h"
 
@@ -90,6 +91,30 @@ TEST(Encoder, GivesADictionaryToStringsOnlyWhereItSavesBytes) {
   EXPECT_EQ(block.column(0).form, ColumnForm::kDictionary);
   EXPECT_EQ(block.column(1).form, ColumnForm::kPlain);
   EXPECT_TRUE(ReadRows(block) == table.rows);
+}
+
+TEST(Encoder, SortsALargeDictionaryByBytes) {
+  Random random(6);
+  std::set<std::string> distinct;
+  const Table table = MakeTable({kText}, [&](int32_t row) {
+    // Many are extensions of others, some only by zeros.
+    std::string text(random() % 4 * 7, 'x');
+    for (size_t length = random() % 12; length > 0; --length) text += "\0a\xff"[random() % 3];
+    if (row % 10 == 0) return std::vector{Value()};
+    distinct.insert(text);
+    return std::vector{Varlena(text)};
+  });
+  ASSERT_GT(distinct.size(), 10000U);
+  EncodeOptions options;
+  options.form = ColumnForm::kDictionary;
+  const Coded coded(table, options);
+  AvqBlock block = coded.Open();
+  EXPECT_TRUE(ReadRows(block) == table.rows);
+  const std::span<const Datum> entries = block.DatumsByCode(0).subspan(1);
+  EXPECT_TRUE(std::ranges::equal(entries, distinct, [](Datum entry, const std::string& text) {
+    const Bytes bytes = BytesOfDatum(kText, entry);
+    return Value(bytes.begin(), bytes.end()) == Varlena(text);
+  }));
 }
 
 TEST(Encoder, KeepsHolesAndRedirectsCheaply) {

@@ -6,34 +6,98 @@
 namespace avq {
 namespace {
 
-// Returns the strings' indexes. Most comparisons need only the 8 bytes after the common prefix.
-std::vector<uint32_t> SortedOrder(Strings strings) {
-  Bytes common = strings[0];
-  for (const Bytes string : strings) {
-    common = {common.begin(),
-              std::mismatch(common.begin(), common.end(), string.begin(), string.end()).first};
-  }
-  struct Entry {
-    uint64_t lead;
-    uint32_t index;
+// Numbers the rest of the rows, once there are too many values for the nearer caches. Hashes come
+// first, so that the table can be asked for ahead of time.
+void NumberManyValues(const Cells& cells, uint32_t first_row, std::vector<Bytes>& values, RowInts& numbers) {
+  constexpr uint32_t kAhead = 16;
+  struct Slot {
+    uint32_t hash;
+    uint32_t number;
   };
-  std::vector<Entry> entries(strings.size());
-  for (uint32_t i = 0; i < strings.size(); ++i) {
-    const Bytes rest = strings[i].subspan(common.size());
-    uint64_t lead = 0;
-    for (size_t at = 0; at < std::min<size_t>(rest.size(), 8); ++at)
-      lead |= uint64_t{rest[at]} << (56 - 8 * at);
-    entries[i] = {lead, i};
+  const auto hash_of = [](Bytes value) { return static_cast<uint32_t>(StringKey(value).Hash() >> 32); };
+  RowArray<Slot> slots(std::bit_ceil(cells.size() + cells.size() / 2));
+  const size_t mask = slots.size() - 1;
+  const auto slot_of = [&](Bytes value, uint32_t hash) -> Slot& {
+    for (size_t place = hash & mask;; place = (place + 1) & mask) {
+      Slot& slot = slots[place];
+      if (slot.number == 0 || (slot.hash == hash && std::ranges::equal(values[slot.number - 1], value))) return slot;
+    }
+  };
+  for (uint32_t i = 0; i < values.size(); ++i) slot_of(values[i], hash_of(values[i])) = {hash_of(values[i]), i + 1};
+  for (uint32_t row = first_row; row < cells.size(); ++row) {
+    cells.PrefetchAfter(row);
+    if (!cells.is_null(row)) numbers[row] = hash_of(cells[row]);
   }
-  std::sort(entries.begin(), entries.end(), [&](const Entry& a, const Entry& b) {
-    if (a.lead != b.lead) return a.lead < b.lead;
-    const Bytes left = strings[a.index];
-    const Bytes right = strings[b.index];
-    return std::lexicographical_compare(left.begin(), left.end(), right.begin(), right.end());
-  });
-  std::vector<uint32_t> order(entries.size());
-  for (size_t i = 0; i < order.size(); ++i) order[i] = entries[i].index;
-  return order;
+  for (uint32_t row = first_row; row < cells.size(); ++row) {
+    cells.PrefetchAfter(row);
+    __builtin_prefetch(&slots[numbers[std::min(row + kAhead, cells.size() - 1)] & mask]);
+    if (cells.is_null(row)) continue;
+    Slot& slot = slot_of(cells[row], numbers[row]);
+    if (slot.number == 0) {
+      values.push_back(cells[row]);
+      slot = {numbers[row], static_cast<uint32_t>(values.size())};
+    }
+    numbers[row] = slot.number;
+  }
+}
+
+// Returns the distinct values, and gives each row that has one its number among them, from 1.
+std::vector<Bytes> NumberValues(const Cells& cells, RowInts& numbers) {
+  constexpr uint32_t kFewValues = 8000;
+  Numbering<StringKey> numbering(std::min(cells.size() / 4, 4096U));
+  uint32_t row = 0;
+  for (uint32_t number = 0; row < cells.size() && number < kFewValues; ++row) {
+    cells.PrefetchAfter(row);
+    if (!cells.is_null(row)) numbers[row] = number = 1 + numbering.NumberOf(StringKey(cells[row]));
+  }
+  std::vector<Bytes> values(numbering.keys().size());
+  std::ranges::transform(numbering.keys(), values.begin(), &StringKey::bytes);
+  if (row < cells.size()) NumberManyValues(cells, row, values, numbers);
+  return values;
+}
+
+struct SortEntry {
+  uint64_t key;
+  uint32_t index;
+};
+
+constexpr size_t kKeyBytes = 7;
+
+// The next few bytes, and then how many there are, so that a string comes before its extensions.
+uint64_t KeyOf(Bytes rest) {
+  if (rest.size() > kKeyBytes) return (__builtin_bswap64(Load<uint64_t>(rest.data())) & ~uint64_t{0xFF}) | (kKeyBytes + 1);
+  uint64_t key = rest.size();
+  for (size_t at = 0; at < rest.size(); ++at) key |= uint64_t{rest[at]} << (56 - 8 * at);
+  return key;
+}
+
+// Returns whether any keys differ.
+bool LoadKeys(Strings strings, size_t depth, std::span<SortEntry> entries) {
+  uint64_t differences = 0;
+  for (SortEntry& entry : entries) {
+    entry.key = KeyOf(strings[entry.index].subspan(depth));
+    differences |= entry.key ^ entries[0].key;
+  }
+  return differences != 0;
+}
+
+// Sorts distinct strings by a few bytes at a time, and goes on only where those are equal.
+RowArray<SortEntry> SortedOrder(Strings strings) {
+  RowArray<SortEntry> entries(strings.size());
+  for (uint32_t i = 0; i < entries.size(); ++i) entries[i].index = i;
+  std::vector<std::pair<std::span<SortEntry>, size_t>> pending;
+  if (entries.size() > 1) pending.emplace_back(entries, 0);
+  while (!pending.empty()) {
+    const auto [part, depth] = pending.back();
+    pending.pop_back();
+    if (LoadKeys(strings, depth, part)) std::ranges::sort(part, {}, &SortEntry::key);
+    for (size_t first = 0, end = 0; first < part.size(); first = end) {
+      while (end < part.size() && part[end].key == part[first].key) ++end;
+      if (end - first > 1 && (part[first].key & 0xFF) > kKeyBytes)
+        pending.emplace_back(part.subspan(first, end - first), depth + kKeyBytes);
+    }
+  }
+  return entries;
 }
 
 // The two forms are compared on a share of their strings that makes about this many bytes.
@@ -61,24 +125,16 @@ size_t CodedSize(Strings strings) {
 BuiltDictionary BuildDictionary(const AvqColumnType& type, const Cells& cells) {
   BuiltDictionary built;
   built.codes.resize(cells.size());
-  Numbering<StringKey> numbering(std::min(cells.size() / 4, 4096U));
-  for (uint32_t row = 0; row < cells.size(); ++row) {
-    cells.PrefetchAfter(row);
-    if (!cells.is_null(row)) built.codes[row] = 1 + numbering.NumberOf(StringKey(cells[row]));
-  }
-
-  std::vector<Bytes> strings;
-  strings.reserve(numbering.keys().size());
-  for (const StringKey& key : numbering.keys()) strings.push_back(key.bytes());
+  std::vector<Bytes> strings = NumberValues(cells, built.codes);
   built.value_bytes = static_cast<uint32_t>(TotalSize(strings));
   built.framing = StripValues(type, strings);
 
   std::vector<uint32_t> code_of(strings.size() + 1);
   uint32_t code = cells.null_count() > 0 ? 1 : 0;
   built.strings.reserve(strings.size());
-  for (const uint32_t number : SortedOrder(strings)) {
-    code_of[number + 1] = code++;
-    built.strings.push_back(strings[number]);
+  for (const SortEntry& entry : SortedOrder(strings)) {
+    code_of[entry.index + 1] = code++;
+    built.strings.push_back(strings[entry.index]);
   }
   for (uint32_t& number : built.codes) number = code_of[number];
   return built;
