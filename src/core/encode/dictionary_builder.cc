@@ -8,22 +8,28 @@ namespace {
 
 // Numbers the rest of the rows, once there are too many values for the nearer caches. Hashes come
 // first, so that the table can be asked for ahead of time.
-void NumberManyValues(const Cells& cells, uint32_t first_row, std::vector<Bytes>& values, RowInts& numbers) {
+void NumberManyValues(const Cells& cells, uint32_t first_row, std::vector<Bytes>& values,
+                      RowInts& numbers) {
   constexpr uint32_t kAhead = 16;
   struct Slot {
     uint32_t hash;
     uint32_t number;
   };
-  const auto hash_of = [](Bytes value) { return static_cast<uint32_t>(StringKey(value).Hash() >> 32); };
+  const auto hash_of = [](Bytes value) {
+    return static_cast<uint32_t>(StringKey(value).Hash() >> 32);
+  };
   RowArray<Slot> slots(std::bit_ceil(cells.size() + cells.size() / 2));
   const size_t mask = slots.size() - 1;
   const auto slot_of = [&](Bytes value, uint32_t hash) -> Slot& {
     for (size_t place = hash & mask;; place = (place + 1) & mask) {
       Slot& slot = slots[place];
-      if (slot.number == 0 || (slot.hash == hash && std::ranges::equal(values[slot.number - 1], value))) return slot;
+      if (slot.number == 0 ||
+          (slot.hash == hash && std::ranges::equal(values[slot.number - 1], value)))
+        return slot;
     }
   };
-  for (uint32_t i = 0; i < values.size(); ++i) slot_of(values[i], hash_of(values[i])) = {hash_of(values[i]), i + 1};
+  for (uint32_t i = 0; i < values.size(); ++i)
+    slot_of(values[i], hash_of(values[i])) = {hash_of(values[i]), i + 1};
   for (uint32_t row = first_row; row < cells.size(); ++row) {
     cells.PrefetchAfter(row);
     if (!cells.is_null(row)) numbers[row] = hash_of(cells[row]);
@@ -65,7 +71,8 @@ constexpr size_t kKeyBytes = 7;
 
 // The next few bytes, and then how many there are, so that a string comes before its extensions.
 uint64_t KeyOf(Bytes rest) {
-  if (rest.size() > kKeyBytes) return (__builtin_bswap64(Load<uint64_t>(rest.data())) & ~uint64_t{0xFF}) | (kKeyBytes + 1);
+  if (rest.size() > kKeyBytes)
+    return (__builtin_bswap64(Load<uint64_t>(rest.data())) & ~uint64_t{0xFF}) | (kKeyBytes + 1);
   uint64_t key = rest.size();
   for (size_t at = 0; at < rest.size(); ++at) key |= uint64_t{rest[at]} << (56 - 8 * at);
   return key;

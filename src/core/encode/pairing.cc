@@ -148,6 +148,22 @@ class Pairer {
     return bits;
   }
 
+  // Most comparisons need only the first lane, whose values are put beside the rows.
+  void SortRows(Ints lanes, std::vector<uint32_t>& rows) const {
+    const RowInts& leading = draft_.lanes[lanes[0]].values;
+    std::vector<std::pair<uint32_t, uint32_t>> keyed(rows.size());
+    for (size_t i = 0; i < rows.size(); ++i) keyed[i] = {leading[rows[i]], rows[i]};
+    std::sort(keyed.begin(), keyed.end(), [&](const auto& a, const auto& b) {
+      if (a.first != b.first) return a.first < b.first;
+      for (const uint32_t lane : lanes.subspan(1)) {
+        const RowInts& values = draft_.lanes[lane].values;
+        if (values[a.second] != values[b.second]) return values[a.second] < values[b.second];
+      }
+      return false;
+    });
+    for (size_t i = 0; i < rows.size(); ++i) rows[i] = keyed[i].second;
+  }
+
   // Tuples are numbered in their lanes' order, so the result does not depend on the order of the
   // stages, and rows that were once sorted by a group stay sorted when they are coded again.
   Group Merge(const Group& first, const Group& second) const {
@@ -156,13 +172,7 @@ class Pairer {
                    std::back_inserter(group.lanes));
     std::vector<uint32_t> rows;
     group.tuples = NumberPairs(ValuesOf(first), ValuesOf(second), rows);
-    std::sort(rows.begin(), rows.end(), [&](uint32_t a, uint32_t b) {
-      for (const uint32_t lane : group.lanes) {
-        const RowInts& values = draft_.lanes[lane].values;
-        if (values[a] != values[b]) return values[a] < values[b];
-      }
-      return false;
-    });
+    SortRows(group.lanes, rows);
     std::vector<uint32_t> rank_of(rows.size());
     for (uint32_t rank = 0; rank < rows.size(); ++rank) rank_of[group.tuples[rows[rank]]] = rank;
     Gather(rank_of.data(), group.tuples.data(), group.tuples);
