@@ -163,6 +163,6 @@ constinit const StringCodec kFramesCodec{.id = CodecId::kFrames,
                                          .prepare = Prepare,
                                          .fetch = Fetch,
                                          .fetch_nanoseconds = 2000,
-                                         .fetch_nanoseconds_per_byte = 3};
+                                         .fetch_nanoseconds_per_byte = 1.5};
 
 }  // namespace avq

@@ -190,7 +190,7 @@ constinit const StringCodec kRecordsCodec{.id = CodecId::kRecords,
                                           .plan = Plan,
                                           .decode = Decode,
                                           .fetch = Fetch,
-                                          .fetch_nanoseconds = 150,
+                                          .fetch_nanoseconds = 250,
                                           .fetch_nanoseconds_per_byte = 3};
 
 }  // namespace avq

@@ -43,6 +43,26 @@ void Gather(PagedSpan bytes, Ints places, Slots& slots) {
   }
 }
 
+// Asks for these bytes, as far as they lie on one page.
+void Prefetch(PagedSpan span, size_t offset, size_t size) {
+  constexpr size_t kLineSize = 64;
+  const Bytes run = span.Run(offset);
+  for (size_t at = 0; at < std::min(size, run.size()); at += kLineSize)
+    __builtin_prefetch(run.data() + at);
+}
+
+// The header, the table of groups and the group would otherwise be missed one after another. The
+// group is guessed to lie where it would if all strings were of one size.
+void PrefetchStarts(PagedSpan header, PagedSpan chunk, uint32_t count, uint32_t string) {
+  constexpr size_t kBefore = 448;
+  constexpr size_t kAfter = 192;
+  constexpr size_t kFirstWords = 768;
+  Prefetch(chunk, 0, 1);
+  const size_t guess = chunk.size() * string / count;
+  Prefetch(chunk, guess - std::min(guess, kBefore), kBefore + kAfter);
+  Prefetch(header, 0, kFirstWords);
+}
+
 class Fetcher {
  public:
   Fetcher(PagedSpan header, StringVector& out)
@@ -162,6 +182,7 @@ class Fetcher {
 
 void Fetch(PagedSpan header, PagedSpan chunk, uint32_t count, Extent wanted, StringVector& out) {
   out.Clear();
+  PrefetchStarts(header, chunk, count, wanted.begin);
   Fetcher fetcher(header, out);
   ForGroups(fetcher.header(), chunk, count, wanted, [&](Group& group, Extent strings) {
     if (fetcher.header().shares()) {

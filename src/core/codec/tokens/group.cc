@@ -61,7 +61,7 @@ constinit const StringCodec kTokensCodec{.id = CodecId::kTokens,
                                          .decode = tokens::Decode,
                                          .prepare = tokens::Prepare,
                                          .fetch = tokens::Fetch,
-                                         .fetch_nanoseconds = 600,
-                                         .fetch_nanoseconds_per_byte = 4};
+                                         .fetch_nanoseconds = 700,
+                                         .fetch_nanoseconds_per_byte = 6};
 
 }  // namespace avq

@@ -105,7 +105,7 @@ inline size_t Assemble(uint8_t* to, size_t previous_length, size_t prefix, Bytes
 }
 
 // The parts of kTokensCodec.
-DecodeTable Prepare(ByteReader& header);
+DecodeTable Prepare(ByteReader& in);
 uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Extent wanted,
                 StringVector& out);
 void Fetch(PagedSpan header, PagedSpan chunk, uint32_t count, Extent wanted, StringVector& out);
