@@ -239,6 +239,52 @@ TEST(StringCodec, ATableOfManyPagesIsFetchedFrom) {
   ExpectRoundTrip(coded, random);
 }
 
+// These segments were written by the released encoder, and must never change.
+TEST(StringCodec, ReadsEveryCodecOfFormat1) {
+  const Texts texts{"",
+                    "a road to the north",
+                    "a road to the south",
+                    "a road to the west",
+                    "b",
+                    std::string("\1\0\0\x20\1\0\0\x80\0\0\0\x30k", 13),  // jsonb: {"k": true}
+                    std::string(70, 'z')};
+  const std::vector<std::string> segments{
+      "0d0094010780c944126818016120726f616420746f20746865206e6f7274686120726f616420746f2074686520"
+      "736f7574686120726f616420746f207468652077657374620100002001000080000000306b7a7a7a7a7a7a7a7a"
+      "7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a"
+      "7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a",
+      "0e007c04e00e0007804981106818016120726f616420746f20746865206e6f727468736f757468776573746201"
+      "00002001000080000000306b7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a"
+      "7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a",
+      "0f01460200074328b52ffd2093d50100e402026120726f616420746f20746865206e6f727468736f7577657374"
+      "0262020100002001000080000000306b027a020300048736300fd74d26",
+      "10014a0204e00e0000074328b52ffd2077d501002403026120726f616420746f20746865206e6f72746802736f"
+      "75746802776573740262020100002001000080000000306b027a02010021288002",
+      "11019401000780c944126818016120726f616420746f20746865206e6f7274686120726f616420746f20746865"
+      "20736f7574686120726f616420746f207468652077657374620100002001000080000000306b7a7a7a7a7a7a7a"
+      "7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a"
+      "7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a7a",
+      "1200510780c94412681801074728b52ffd208cf5010072440d12c0a703764d492a3800800be77fefef5261a786"
+      "d94f9c5d86b6caec6fedbf259ab1efda99972a5af6faa5f1750480e44192922408010087a0200a",
+      "13013f00012000073a28b52ffd208a8d01005402006120726f616420746f20746865206e6f727468736f757765"
+      "73740062000e086b03007a00030082433f9887eb2613",
+  };
+  for (size_t i = 0; i < segments.size(); ++i) {
+    std::vector<uint8_t> bytes(segments[i].size() / 2 + AVQ_READ_SLACK);
+    for (size_t at = 0; at < segments[i].size(); at += 2)
+      bytes[at / 2] = static_cast<uint8_t>(std::stoi(segments[i].substr(at, 2), nullptr, 16));
+    ByteReader in(Bytes(bytes).first(segments[i].size() / 2));
+    StringSequence sequence(in, in, 1);
+    ASSERT_EQ(static_cast<size_t>(sequence.segment().codec()),
+              static_cast<size_t>(CodecId::kRaw) + i);
+    const auto count = static_cast<uint32_t>(texts.size());
+    StringVector out;
+    ASSERT_EQ(sequence.Decode(0, count, {0, count}, out), 0U);
+    for (uint32_t text = 0; text < count; ++text)
+      EXPECT_EQ(std::string(out[text].begin(), out[text].end()), texts[text]);
+  }
+}
+
 // Damage to a string's own bits cannot be told from another string, so not all of it is reported.
 TEST(StringCodec, DamagedBytesAreReportedOrHarmless) {
   Random random(5);
