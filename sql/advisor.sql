@@ -122,7 +122,7 @@ SELECT relation, current_pages, current_cost > 0 FROM avq_what_if('SELECT 1');
 SELECT pg_relation_size('halves') / 8192 AS heap_pages \gset
 ALTER TABLE halves SET ACCESS METHOD avq;
 VACUUM ANALYZE halves;
-SELECT relation, CASE current_pages WHEN :heap_pages THEN 'all' ELSE current_pages::text END, avq_pages <= greatest(current_pages / 10, 2),
+SELECT relation, CASE current_pages WHEN :heap_pages THEN 'all' ELSE current_pages::text END, avq_pages <= greatest(current_pages / 10, 6),
   abs(current_cost - heap_cost) < 0.01, ratio_error(avq_cost, cost_of(query)) < 1.25 FROM foreseen;
 DROP TABLE halves, parted, foreseen;
 

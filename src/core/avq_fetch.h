@@ -66,16 +66,27 @@ typedef struct AvqFetchRequest {
 AvqStatus avq_fetch_rows(AvqFetcher* fetcher, const AvqPages* pages, const AvqFetchRequest* request,
                          const uint8_t** bytes, size_t* size) AVQ_NOEXCEPT;
 
-/* What the planner and key searches need of an open block. */
+/* ---- Open blocks, for the planner and for searches by key ---- */
 
-/* About how long fetching one value of the column takes, once its pages are at hand. */
-typedef struct AvqFetchCost {
-  double nanoseconds;
-  double pages;
-  double next_nanoseconds; /* for each of its neighbours that is fetched with it */
-} AvqFetchCost;
+/* Rough figures for a column, on average over the block's rows. */
+typedef struct AvqColumnCosts {
+  /* Fetching a value: the time once its pages are at hand, those pages, and each neighbour's time.
+   */
+  double fetch_nanoseconds;
+  double fetch_pages;
+  double neighbour_nanoseconds;
+  /* Scanning: what strings and documents add to a value's time. */
+  double scan_nanoseconds;
+  /* The share of the rows on which a function must run, where results are kept by code. */
+  double distinct_share;
+  double value_bytes; /* if it has strings or is a document */
+  /* These are 0 or 1 for a block. */
+  double has_codes;
+  double has_paths;
+  double has_key_filter;
+} AvqColumnCosts;
 
-AvqFetchCost avq_block_fetch_cost(const AvqBlock* block, uint32_t column) AVQ_NOEXCEPT;
+AvqColumnCosts avq_block_column_costs(const AvqBlock* block, uint32_t column) AVQ_NOEXCEPT;
 
 /* A by-value key is given by `value`, and any other by its bytes, without a length header. */
 uint64_t avq_hash_of_key(uint64_t value, const uint8_t* bytes, size_t size) AVQ_NOEXCEPT;

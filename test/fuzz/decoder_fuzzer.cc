@@ -1,19 +1,22 @@
 // libFuzzer's target for the decoders of blocks and of index runs. Whatever the bytes, they must
 // report corruption or give values that lie in their own memory.
 //
-// With AVQ_FUZZ_SEEDS set to a folder, it first writes sound inputs there.
+// With AVQ_FUZZ_SEEDS set to a folder, it first writes sound inputs there, with the blocks of the
+// table file that AVQ_FUZZ_TABLE names.
 #include <cstdlib>
 #include <fstream>
 
 #include "core/avq_query.h"
 #include "core/index/run.h"
+#include "stored_blocks.h"
 #include "test_entries.h"
+#include "test_pages.h"
 
 namespace avq::test {
 namespace {
 
 // An input is a kind, then a block's directory size or a run's seed, then the coded bytes.
-enum Kind : uint8_t { kBlock = 0, kRun = 1, kScalar = 2 };
+enum Kind : uint8_t { kBlock = 0, kRun = 1, kScalar = 2, kFetch = 4 };
 constexpr size_t kHeadSize = 1 + sizeof(uint32_t);
 constexpr uint32_t kRunSeeds = 64;
 // A few bytes can stand for millions of values, which would only be slow to read.
@@ -44,6 +47,25 @@ void ReadByVector(AvqBlock& block) {
     Require(avq_reader_values(raw, column, &rows, &values));
     Require(avq_reader_drop_nulls(raw, column, &present));
   }
+}
+
+// A fetch parses no directory first, so it meets damage that opening the block would report.
+void Fetch(Bytes coded) {
+  TestPages pages(coded, AVQ_PAGE_BYTES - 8 * static_cast<uint32_t>(coded.size() % 200));
+  std::vector<AvqColumnType> types;
+  const auto head = RecordAt<BlockRecord>(coded, 0);
+  for (uint32_t i = 0; i < std::min<uint32_t>(head.column_count, kMaxColumnsRead); ++i) {
+    const auto record = RecordAt<ColumnRecord>(coded, head.ColumnOffset(i));
+    types.push_back({record.length, record.alignment, record.by_value != 0, AVQ_HINT_OPAQUE});
+  }
+  const uint32_t last = std::clamp<uint32_t>(head.row_count, 1, AVQ_MAX_BLOCK_ROWS) - 1;
+  FetchRows(pages.pages(), types, {last, last + 1});
+  FetchRows(pages.pages(), types, {std::min(last, 3U), std::min(last + 1, 70U)});
+
+  static RowFetcher fetcher;
+  std::array<uint16_t, AVQ_MAX_PAGE_ITEMS> items;
+  fetcher.Attach(pages.pages());
+  fetcher.Page(head.pages.page_count / 2, items);
 }
 
 void ReadBlock(Bytes coded, uint32_t directory_size) {
@@ -104,6 +126,29 @@ void WriteSeeds(const std::string& folder) {
     const Coded coded(table, RandomOptions(random));
     WriteSeed(folder + "/block" + std::to_string(seed), kBlock,
               static_cast<uint32_t>(coded.directory_size), coded.bytes.data(), coded.size);
+    WriteSeed(folder + "/fetch" + std::to_string(seed), kFetch, 0, coded.bytes.data(), coded.size);
+  }
+}
+
+// Only stored tables have the blocks of older formats.
+void WriteStoredSeeds(const std::string& folder, const std::string& table_file) {
+  std::ifstream file(table_file, std::ios::binary);
+  const std::vector<uint8_t> pages(std::istreambuf_iterator<char>(file), {});
+  const std::vector<StoredBlock> blocks = BlocksOfTable(pages);
+  if (blocks.empty()) throw std::runtime_error(table_file + " has no blocks");
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    WriteSeed(folder + "/stored" + std::to_string(i), kBlock, blocks[i].directory_size,
+              blocks[i].bytes.data(), blocks[i].bytes.size());
+  }
+}
+
+void Read(uint8_t kind, Bytes coded, uint32_t number) {
+  if ((kind & kRun) != 0) {
+    ReadRun(coded, number);
+  } else if ((kind & kFetch) != 0) {
+    Fetch(coded);
+  } else {
+    ReadBlock(coded, number);
   }
 }
 
@@ -111,7 +156,10 @@ void WriteSeeds(const std::string& folder) {
 }  // namespace avq::test
 
 extern "C" int LLVMFuzzerInitialize(int*, char***) {
-  if (const char* folder = std::getenv("AVQ_FUZZ_SEEDS")) avq::test::WriteSeeds(folder);
+  const char* folder = std::getenv("AVQ_FUZZ_SEEDS");
+  const char* table_file = std::getenv("AVQ_FUZZ_TABLE");
+  if (folder != nullptr) avq::test::WriteSeeds(folder);
+  if (folder != nullptr && table_file != nullptr) avq::test::WriteStoredSeeds(folder, table_file);
   return 0;
 }
 
@@ -120,8 +168,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size < kHeadSize) return 0;
   avq_force_scalar((data[0] & kScalar) != 0);
   const AvqStatus status = avq::Guarded([&] {
-    ((data[0] & kRun) != 0 ? ReadRun : ReadBlock)({data + kHeadSize, size - kHeadSize},
-                                                  avq::Load<uint32_t>(data + 1));
+    Read(data[0], {data + kHeadSize, size - kHeadSize}, avq::Load<uint32_t>(data + 1));
   });
   if (status == AVQ_OK || status == AVQ_CORRUPT || status == AVQ_NEWER_FORMAT) return 0;
   std::fprintf(stderr, "not reported as damage: %s\n", avq_error_message());

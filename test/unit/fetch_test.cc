@@ -1,7 +1,7 @@
 // Rows that are fetched straight from pages must be those that a cursor reads.
 #include <gtest/gtest.h>
 
-#include "core/block/fetch_cost.h"
+#include "core/block/column_costs.h"
 #include "test_pages.h"
 #include "test_table.h"
 
@@ -74,7 +74,7 @@ TEST(FetchTest, StripesKeepAWideRowOnFewPages) {
 
   AvqBlock block = coded.Open();
   EXPECT_TRUE(ReadRows(block) == table.rows);
-  EXPECT_LT(FetchCostOf(block, 7).pages, 0.25);
+  EXPECT_LT(CostsOf(block, 7).fetch_pages, 0.25);
 }
 
 TEST(FetchTest, GivesTheItemsOfPages) {

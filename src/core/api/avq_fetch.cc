@@ -1,7 +1,7 @@
 #include "core/avq_fetch.h"
 
 #include "core/api/handles.h"
-#include "core/block/fetch_cost.h"
+#include "core/block/column_costs.h"
 
 using avq::Guarded;
 
@@ -31,8 +31,8 @@ AvqStatus avq_fetch_rows(AvqFetcher* fetcher, const AvqPages* pages, const AvqFe
   });
 }
 
-AvqFetchCost avq_block_fetch_cost(const AvqBlock* block, uint32_t column) noexcept {
-  return avq::FetchCostOf(*block, column);
+AvqColumnCosts avq_block_column_costs(const AvqBlock* block, uint32_t column) noexcept {
+  return avq::CostsOf(*block, column);
 }
 
 uint64_t avq_hash_of_key(uint64_t value, const uint8_t* bytes, size_t size) noexcept {

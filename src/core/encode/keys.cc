@@ -28,11 +28,13 @@ bool AreScatteredStrings(Strings sample) {
   constexpr size_t kMinRandomPlaces = 16;
   constexpr ptrdiff_t kMinAlphabet = 10;
   const size_t size = sample[0].size();
-  if (size > kMaxLength || !std::ranges::all_of(sample, [&](Bytes value) {
-        return value.size() == size && std::ranges::find(value.subspan(1), ' ') == value.end();
-      })) {
-    return false;
+  size_t blanks = 0;
+  for (const Bytes value : sample) {
+    if (value.size() != size) return false;
+    blanks += std::ranges::count(value.subspan(1), ' ');
   }
+  // Bytes that are random have a blank now and then, and words far more often.
+  if (size > kMaxLength || blanks > sample.size() * size / 128) return false;
   size_t random_places = 0;
   for (size_t place = 0; place < size; ++place) {
     std::array<bool, 256> seen{};

@@ -117,6 +117,7 @@ static void add_rows(Estimator* estimator, const Trial* trial, double rows, doub
   for (int i = 0; i < estimator->desc->natts; i++) {
     estimator->result.coded_bytes[i] += rows * scale * trial->columns[i].bytes_per_row;
     estimator->result.spreads[i] += rows * trial->columns[i].spread;
+    column_costs_add(&estimator->result.costs[i], trial->columns[i].costs, rows);
   }
 }
 
@@ -334,8 +335,13 @@ static void add_up(Estimator* estimator) {
   size->coded = (estimator->block_pages + map_pages) * BLCKSZ;
   if (OidIsValid(estimator->sample.rel->rd_rel->reltoastrelid)) add_toast(estimator);
   size->deviation = sqrt(estimator->variance);
-  for (int i = 0; i < estimator->desc->natts; i++)
+  for (int i = 0; i < estimator->desc->natts; i++) {
+    AvqColumnCosts average = {0};
+
     estimator->result.spreads[i] /= Max(estimator->result.rows, 1);
+    column_costs_add(&average, estimator->result.costs[i], 1 / Max(estimator->result.rows, 1));
+    estimator->result.costs[i] = average;
+  }
 }
 
 TableEstimate table_estimate(Relation rel, pg_prng_state* random, int sampled_count,
@@ -343,12 +349,14 @@ TableEstimate table_estimate(Relation rel, pg_prng_state* random, int sampled_co
   Assert(sampled_count >= 1);
 
   Size by_attribute = RelationGetNumberOfAttributes(rel) * sizeof(double);
-  Estimator estimator = {.desc = RelationGetDescr(rel),
-                         .random = random,
-                         .strata = Max(STRATA / sampled_count, 2),
-                         .result = {.coded_bytes = palloc0(by_attribute),
-                                    .toast_bytes = palloc0(by_attribute),
-                                    .spreads = palloc0(by_attribute)}};
+  Estimator estimator = {
+      .desc = RelationGetDescr(rel),
+      .random = random,
+      .strata = Max(STRATA / sampled_count, 2),
+      .result = {.coded_bytes = palloc0(by_attribute),
+                 .toast_bytes = palloc0(by_attribute),
+                 .spreads = palloc0(by_attribute),
+                 .costs = palloc0(RelationGetNumberOfAttributes(rel) * sizeof(AvqColumnCosts))}};
   MemoryContext scratch =
       AllocSetContextCreate(CurrentMemoryContext, "avq estimate", ALLOCSET_DEFAULT_SIZES);
   MemoryContext caller = MemoryContextSwitchTo(scratch);

@@ -5,6 +5,7 @@
 #include "common/pg_prng.h"
 #include "utils/rel.h"
 
+#include "core/avq_fetch.h"
 #include "pg/advisor/size_estimate.h"
 
 typedef struct TableEstimate {
@@ -15,6 +16,7 @@ typedef struct TableEstimate {
   double* coded_bytes;
   double* toast_bytes;
   double* spreads;
+  AvqColumnCosts* costs;
 } TableEstimate;
 
 /* The table is one of `sampled_count` that stand for `all_pages` and share the effort. */

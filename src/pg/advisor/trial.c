@@ -20,6 +20,7 @@ static void describe_columns(Trial* trial, const AvqEncoded* encoded) {
 
     core_check(avq_block_describe(block, i, &report));
     core_check(avq_block_column_spread(block, i, &trial->columns[i].spread));
+    trial->columns[i].costs = avq_block_column_costs(block, i);
     trial->columns[i].bytes_per_row = (double)report.bytes / trial->rows;
   }
 }

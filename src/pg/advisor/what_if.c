@@ -59,7 +59,8 @@ static TableProfile* profile_from(const TableEstimate* estimate, Relation rel) {
   profile->rows_per_block = Max(rows / Max(estimate->block_count, 1), 1);
   profile->column_count = count;
   for (int i = 0; i < count; i++) {
-    profile->columns[i] = (ColumnProfile){estimate->coded_bytes[i] / rows, estimate->spreads[i]};
+    profile->columns[i] =
+        (ColumnProfile){estimate->coded_bytes[i] / rows, estimate->spreads[i], estimate->costs[i]};
     profile->bytes_per_row += profile->columns[i].bytes_per_row;
   }
   return profile;

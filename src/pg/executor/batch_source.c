@@ -203,6 +203,15 @@ static bool load_columns(BatchSource* source, const SourceList* sources, uint32 
   return block_load_spans(source->rel, block, spans, count, source->position->page.strategy);
 }
 
+static bool block_may_match(BatchSource* source) {
+  ListCell* cell;
+
+  if (!settings.enable_skipping) return true;
+  foreach (cell, source->filters)
+    if (!filter_may_match_block(lfirst(cell), source->rel)) return false;
+  return true;
+}
+
 static bool vector_may_match(BatchSource* source, int vector) {
   ListCell* cell;
 
@@ -263,11 +272,14 @@ static bool load_stretch(BatchSource* source, CachedBlock* block) {
     return false;
   at->first_row = at->tid_layout.first_row;
   at->end_row = last.first_row + last.row_count;
-  if (!load_columns(source, &at->filter_sources, at->first_row, at->first_row + 1)) return false;
 
   int first = (int)(at->first_row / AVQ_VECTOR_ROWS);
   int end = (int)((at->end_row - 1) / AVQ_VECTOR_ROWS + 1);
   int all = end - first;
+
+  if (!block_may_match(source)) first = end;
+  if (first < end && !load_columns(source, &at->filter_sources, at->first_row, at->first_row + 1))
+    return false;
   while (first < end && !vector_may_match(source, first)) first++;
   while (first < end && !vector_may_match(source, end - 1)) end--;
   if (first < end && !load_columns(source, &at->sources, first * AVQ_VECTOR_ROWS,
@@ -312,7 +324,8 @@ static bool open_stretch(BatchSource* source, ScanDirection direction) {
     widen_stretch(at, packed.block, direction);
     if (!load_stretch(source, packed.block)) result = packed_page_failed(&packed, source->rel);
   }
-  at->is_reversed = source->top != NULL && top_filter_reverses_block(source->top, direction);
+  at->is_reversed = source->top != NULL && at->first_vector < at->end_vector &&
+                    top_filter_reverses_block(source->top, direction);
   at->vector = vector_step(at, direction) < 0 ? at->end_vector : at->first_vector - 1;
   return true;
 }

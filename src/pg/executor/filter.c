@@ -7,6 +7,7 @@
 #include "utils/memutils.h"
 
 #include "pg/executor/filter.h"
+#include "pg/executor/key_search.h"
 #include "pg/executor/owned.h"
 #include "pg/executor/path_search.h"
 
@@ -157,14 +158,29 @@ static bool search_codes(Filter* filter) {
   return true;
 }
 
+/* Whether its operand, if it has one, is known. */
+static bool has_any_operand(Filter* filter, bool row_needs_it) {
+  if (filter->operand == NULL || filter->operand_known) return true;
+  if (!row_needs_it && filter->condition->safety == OPERAND_MAY_FAIL) return false;
+  compute_operand(filter);
+  return true;
+}
+
+bool filter_may_match_block(Filter* filter, Relation rel) {
+  bool is_and = filter->condition->kind == CONDITION_AND;
+  ListCell* cell;
+
+  foreach (cell, filter->parts)
+    if (filter_may_match_block(lfirst(cell), rel) != is_and) return !is_and;
+  if (filter->parts != NIL) return is_and;
+  return filter->condition->kind != CONDITION_COMPARISON || !has_any_operand(filter, false) ||
+         key_search_may_match(rel, filter->batch->block, &filter->comparison);
+}
+
 /* Whether the set of passing codes is known for this block. */
 static bool has_codes(Filter* filter, bool row_needs_it) {
   if (!filter->started) start(filter);
-  if (filter->codes == NULL) return false;
-  if (filter->operand != NULL && !filter->operand_known) {
-    if (!row_needs_it && filter->condition->safety == OPERAND_MAY_FAIL) return false;
-    compute_operand(filter);
-  }
+  if (filter->codes == NULL || !has_any_operand(filter, row_needs_it)) return false;
   if (filter->searched_block != filter->batch->block_number) {
     filter->has_codes = search_codes(filter);
     filter->searched_block = filter->batch->block_number;

@@ -15,6 +15,9 @@ bool filter_is_cast(const Filter* filter);
 /* Appends the columns and views that it reads. */
 List* filter_add_sources(const Filter* filter, List* sources);
 
+/* Whether any row of the batch's block may pass, by its key filters. It needs no column loaded. */
+bool filter_may_match_block(Filter* filter, Relation rel);
+
 /* Whether any row of the reader's vector may pass, by its bounds. Raises no error of its own. */
 bool filter_may_match(Filter* filter);
 /* Removes the rows that fail, and tests no others. */

@@ -12,6 +12,7 @@
 #include "pg/executor/open_scans.h"
 #include "pg/executor/scan_node.h"
 #include "pg/query/expression.h"
+#include "pg/table/slot.h"
 
 #define COUNTER_COUNT (sizeof(ScanCounts) / sizeof(uint64))
 
@@ -63,6 +64,14 @@ static void create_filters(ScanNode* node, const CustomScan* plan) {
   }
 }
 
+static void limit_page_slot(ScanNode* node) {
+  Bitmapset* columns = NULL;
+
+  for (uint32 i = 0; i < node->source.columns.count; i++)
+    columns = bms_add_member(columns, (int)node->source.columns.indexes[i]);
+  slot_limit_columns(node->base.batch.page_slot, columns, false);
+}
+
 static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   ScanNode* node = (ScanNode*)base;
   CustomScan* plan = custom_plan_of(base);
@@ -78,6 +87,7 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
                                .columns = column_list_of((Node*)everything, desc)};
   if (top_expressions_of(plan) != NIL)
     node->source.top = top_filter_create(top_expressions_of(plan), &node->base.batch, &base->ss.ps);
+  limit_page_slot(node);
   open_scan_init(&node->open, &base->ss.ps, release);
   node->base.advance = next_batch;
   node->batch_direction = list_nth_int(plan->custom_private, SCAN_BACKWARD) ? BackwardScanDirection

@@ -1,5 +1,6 @@
 #include "postgres.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "access/htup_details.h"
@@ -12,13 +13,18 @@
 #include "utils/spccache.h"
 #include "utils/syscache.h"
 
+#include "pg/compat/planner.h"
+#include "pg/planner/clause_order.h"
+#include "pg/planner/condition_cost.h"
 #include "pg/planner/cost.h"
 #include "pg/query/condition.h"
 #include "pg/query/expression.h"
 #include "pg/settings.h"
 
-/* Multiples of avq.code_cost, for work that takes more than one pass over a vector. */
-enum { TEXT_SEARCH_CODES = 30, RECALL_CODES = 6 };
+/* Opening a block and its columns, as a multiple of avq.fetch_cost. */
+enum { BLOCK_FETCHES = 10 };
+/* The share of the blocks that a key filter lets through for a key that they lack. */
+#define FALSE_POSITIVES 0.07
 
 double column_correlation(PlannerInfo* root, RelOptInfo* rel, int column) {
   HeapTuple row =
@@ -49,16 +55,32 @@ static double share_read(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
   return Min(passing + straddling + AVQ_VECTOR_ROWS / Max(rel->tuples, 1), 1);
 }
 
-static Cost per_row_cost(PlannerInfo* root, const Condition* condition, RestrictInfo* clause) {
-  QualCost evaluation;
+/* The share of blocks that their key filters cannot rule out. */
+static double share_with_key(PlannerInfo* root, const TableProfile* profile,
+                             const Condition* condition, double passing) {
+  if (condition->kind != CONDITION_COMPARISON || condition->signs != AVQ_ZERO) return 1;
 
-  if (!condition_works_on_codes(condition)) {
-    cost_qual_eval_node(&evaluation, (Node*)clause, root);
-    return evaluation.per_tuple + settings.decode_cost * 2;
+  double filtered = profile->columns[condition->column].costs.has_key_filter;
+  double keys =
+      condition->operand_is_array ? planner_array_length(root, (Node*)condition->operand) : 1;
+
+  return 1 - filtered +
+         filtered * Min(keys * FALSE_POSITIVES + passing * profile->rows_per_block, 1);
+}
+
+/* Those that cannot fail are tested first. */
+static List* conditions_in_turn(PlannerInfo* root, RelOptInfo* rel) {
+  List* safe = NIL;
+  List* others = NIL;
+  ListCell* cell;
+
+  foreach (cell, clauses_in_testing_order(root, rel->baserestrictinfo)) {
+    Condition* condition = condition_analyze(lfirst(cell));
+    List** list = condition->safety == CANNOT_FAIL ? &safe : &others;
+
+    *list = lappend(*list, condition);
   }
-  if (condition->kind == CONDITION_LIKE) return settings.code_cost * TEXT_SEARCH_CODES;
-  if (condition->safety == MAY_FAIL) return settings.code_cost * RECALL_CODES;
-  return settings.code_cost * Max(list_length(condition->parts), 1);
+  return list_concat(safe, others);
 }
 
 typedef struct FilterCost {
@@ -69,26 +91,30 @@ typedef struct FilterCost {
 static FilterCost cost_of_filters(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile) {
   List** bounding = palloc0(profile->column_count * sizeof(List*));
   FilterCost cost = {.share = 1};
+  double reaching = 1;
   ListCell* cell;
 
-  foreach (cell, rel->baserestrictinfo) {
-    RestrictInfo* clause = lfirst(cell);
-    Condition* condition = condition_analyze(clause->clause);
+  foreach (cell, conditions_in_turn(root, rel)) {
+    const Condition* condition = lfirst(cell);
+    double passing = clause_selectivity(root, (Node*)condition->expr, 0, JOIN_INNER, NULL);
 
-    cost.per_row += per_row_cost(root, condition, clause);
-    if (condition->column != NO_COLUMN && condition->safety != MAY_FAIL &&
-        condition->kind != CONDITION_LIKE)
-      bounding[condition->column] = lappend(bounding[condition->column], clause);
-  }
-  for (int column = 0; settings.enable_skipping && column < profile->column_count; column++) {
-    if (bounding[column] != NIL)
-      cost.share = Min(cost.share, share_read(root, rel, profile, column, bounding[column]));
+    /* The vectors that are skipped take failing rows with them. */
+    cost.per_row +=
+        cost_of_condition(root, profile, condition, Min(reaching / Max(cost.share, DBL_MIN), 1));
+    reaching *= passing;
+    if (!settings.enable_skipping || condition->column == NO_COLUMN ||
+        condition->safety == MAY_FAIL || condition->kind == CONDITION_LIKE)
+      continue;
+    bounding[condition->column] = lappend(bounding[condition->column], condition->expr);
+    cost.share = Min(cost.share, share_with_key(root, profile, condition, passing));
+    cost.share = Min(
+        cost.share, share_read(root, rel, profile, condition->column, bounding[condition->column]));
   }
   pfree(bounding);
   return cost;
 }
 
-static double bytes_per_row(const TableProfile* profile, List* columns) {
+double bytes_per_row(const TableProfile* profile, List* columns) {
   double bytes = 0;
   ListCell* cell;
 
@@ -113,7 +139,7 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
   cost.pages = cost.blocks + rel->pages * (1 - profile->packed_share) +
                cost.vector_rows * bytes_per_row(profile, list_union_int(given, tested)) / BLCKSZ;
 
-  cost.filtering = cost.pages * page_cost + cost.blocks * settings.fetch_cost * 4 +
+  cost.filtering = cost.pages * page_cost + cost.blocks * settings.fetch_cost * BLOCK_FETCHES +
                    packed_rows / AVQ_VECTOR_ROWS * cpu_tuple_cost +
                    cost.vector_rows * filters.per_row +
                    loose_rows * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
@@ -122,8 +148,28 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
   double unpacked = Min(cost.vector_rows, rel->rows * AVQ_VECTOR_ROWS);
   cost.output =
       list_length(given) * (unpacked * settings.code_cost + rel->rows * settings.decode_cost) +
+      unpacked * cost_of_decoding(profile, (Node*)target->exprs) +
       rel->rows * (cpu_tuple_cost * profile->packed_share + target->cost.per_tuple);
   return cost;
+}
+
+void cost_adjust_plain_scan(RelOptInfo* rel, const TableProfile* profile, Path* path) {
+  Node* conditions = (Node*)extract_actual_clauses(rel->baserestrictinfo, false);
+  double share = path->parallel_aware ? parallel_share(path->parallel_workers) : 1;
+  Cost decoding = cost_of_nanoseconds(ROW_NANOSECONDS);
+  ListCell* cell;
+
+  foreach (cell, columns_read(rel, profile))
+    decoding += settings.decode_cost +
+                cost_of_nanoseconds(profile->columns[lfirst_int(cell)].costs.scan_nanoseconds);
+  path->total_cost += share * profile->packed_share * rel->tuples *
+                      (decoding + cost_of_long_arguments(profile, conditions));
+}
+
+List* columns_read(RelOptInfo* rel, const TableProfile* profile) {
+  return expression_columns((Node*)list_make2(rel->reltarget->exprs,
+                                              extract_actual_clauses(rel->baserestrictinfo, false)),
+                            profile->column_count);
 }
 
 double pages_of_table(RelOptInfo* rel, const TableProfile* profile) {

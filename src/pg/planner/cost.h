@@ -16,6 +16,14 @@ typedef struct ScanCost {
 ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                       PathTarget* target);
 
+/* Adds to the server's cost of a plain scan what it takes beyond a heap's. */
+void cost_adjust_plain_scan(RelOptInfo* rel, const TableProfile* profile, Path* path);
+
+/* The indexes of the columns that any scan of the table reads, and what a row has in such columns.
+ */
+List* columns_read(RelOptInfo* rel, const TableProfile* profile);
+double bytes_per_row(const TableProfile* profile, List* columns);
+
 /* The table's pages in all. A heap has no profile. */
 double pages_of_table(RelOptInfo* rel, const TableProfile* profile);
 

@@ -16,6 +16,7 @@
 
 #include "pg/compat/planner.h"
 #include "pg/executor/aggregate_node.h"
+#include "pg/planner/condition_cost.h"
 #include "pg/planner/join_path.h"
 #include "pg/planner/partial_path.h"
 #include "pg/planner/scan_path.h"
@@ -98,6 +99,8 @@ static Cost cost_of_grouping(PlannerInfo* root, RelOptInfo* rel, const PartialRe
     per_row +=
         cost_per_row(root, expr) + (request->groups > 1 ? GROUPING_CODES * settings.code_cost : 0);
   }
+
+  if (rel == table) per_row += cost_of_decoding(profile, (Node*)request->target->exprs);
 
   /* Each block's groups are looked up by their values once. */
   double lookups =

@@ -75,6 +75,18 @@ static double spread_of(Relation rel, CachedBlock* block, uint32 column) {
   return spread;
 }
 
+void column_costs_add(AvqColumnCosts* average, AvqColumnCosts block, double share) {
+  average->fetch_nanoseconds += share * block.fetch_nanoseconds;
+  average->fetch_pages += share * block.fetch_pages;
+  average->neighbour_nanoseconds += share * block.neighbour_nanoseconds;
+  average->scan_nanoseconds += share * block.scan_nanoseconds;
+  average->distinct_share += share * block.distinct_share;
+  average->value_bytes += share * block.value_bytes;
+  average->has_codes += share * block.has_codes;
+  average->has_paths += share * block.has_paths;
+  average->has_key_filter += share * block.has_key_filter;
+}
+
 static void add_block(TableProfile* profile, Relation rel, CachedBlock* block, double weight) {
   double rows = block->head->row_count;
   uint32 count = Min(avq_block_column_count(block->coded), (uint32)profile->column_count);
@@ -86,6 +98,7 @@ static void add_block(TableProfile* profile, Relation rel, CachedBlock* block, d
 
     if (avq_block_describe(block->coded, i, &report) == AVQ_OK)
       profile->columns[i].bytes_per_row += weight * (double)report.bytes / rows;
+    column_costs_add(&profile->columns[i].costs, avq_block_column_costs(block->coded, i), weight);
     profile->columns[i].spread += weight * spread_of(rel, block, i);
   }
 }

@@ -4,10 +4,16 @@
 
 #include "nodes/pathnodes.h"
 
+#include "core/avq_fetch.h"
+
 typedef struct ColumnProfile {
   double bytes_per_row;
   double spread; /* the share of a block's codes that one vector's bounds enclose */
+  AvqColumnCosts costs;
 } ColumnProfile;
+
+/* Adds a share of a block's figures to an average. */
+void column_costs_add(AvqColumnCosts* average, AvqColumnCosts block, double share);
 
 typedef struct TableProfile {
   double packed_share; /* of the logical pages; 0 if they are too few to work on codes */

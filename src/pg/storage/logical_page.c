@@ -20,23 +20,25 @@ static bool is_expected_kind(Page page, MapEntry entry) {
  * The page may have been reused between reading the map and pinning it. A cleanup lock does not
  * stop new pins, so only a look at the map after we have had the content lock settles it.
  */
-static bool confirm_locked(Relation rel, LogicalPage* page, MapEntry entry) {
+static bool confirm_locked(Relation rel, LogicalPage* page, MapEntry entry, Buffer* leaf) {
   if (!page->pin_suffices) return map_read(rel, page->number) == entry;
 
   LockBuffer(page->buffer, BUFFER_LOCK_UNLOCK);
-  bool confirmed = map_read(rel, page->number) == entry;
+  bool confirmed = map_read_by_leaf(rel, page->number, NULL, leaf) == entry;
   if (confirmed && entry_is_loose(entry)) heap_page_prune_opt(rel, page->buffer);
   LockBuffer(page->buffer, BUFFER_LOCK_SHARE);
   return confirmed;
 }
 
-LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStrategy strategy) {
+static LogicalPage find_and_lock(Relation rel, BlockNumber number, BufferAccessStrategy strategy,
+                                 LeafHints* hints, Buffer* leaf) {
   LogicalPage page = {.number = number, .pin_suffices = !RecoveryInProgress()};
   MapEntry suspect = MAP_UNUSED;
   int mismatches = 0;
 
   for (;;) {
-    MapEntry entry = map_read(rel, number);
+    MapEntry entry =
+        page.pin_suffices ? map_read_by_leaf(rel, number, hints, leaf) : map_read(rel, number);
 
     if (entry == MAP_UNUSED) return (LogicalPage){.number = number, .state = PAGE_UNUSED};
 
@@ -46,7 +48,7 @@ LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStra
     if (BufferIsValid(page.buffer)) LockBuffer(page.buffer, BUFFER_LOCK_SHARE);
 
     if (BufferIsValid(page.buffer) && is_expected_kind(BufferGetPage(page.buffer), entry)) {
-      if (confirm_locked(rel, &page, entry)) return page;
+      if (confirm_locked(rel, &page, entry, leaf)) return page;
       suspect = MAP_UNUSED;
     } else {
       mismatches = entry == suspect ? mismatches + 1 : 1;
@@ -60,6 +62,15 @@ LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStra
     }
     CHECK_FOR_INTERRUPTS();
   }
+}
+
+LogicalPage logical_page_lock_hinted(Relation rel, BlockNumber number,
+                                     BufferAccessStrategy strategy, LeafHints* hints) {
+  Buffer leaf = InvalidBuffer;
+  LogicalPage page = find_and_lock(rel, number, strategy, hints, &leaf);
+
+  if (BufferIsValid(leaf)) ReleaseBuffer(leaf);
+  return page;
 }
 
 void logical_page_unlock(LogicalPage* page) {

@@ -26,7 +26,13 @@ typedef struct LogicalPage {
 } LogicalPage;
 
 /* Returns with the buffer, if any, pinned and share-locked. Prunes a loose page if it is due. */
-LogicalPage logical_page_lock(Relation rel, BlockNumber number, BufferAccessStrategy strategy);
+LogicalPage logical_page_lock_hinted(Relation rel, BlockNumber number,
+                                     BufferAccessStrategy strategy, LeafHints* hints);
+
+static inline LogicalPage logical_page_lock(Relation rel, BlockNumber number,
+                                            BufferAccessStrategy strategy) {
+  return logical_page_lock_hinted(rel, number, strategy, NULL);
+}
 /* Drops the lock and the pin. */
 void logical_page_unlock(LogicalPage* page);
 /* For a page whose lock has been dropped already. */

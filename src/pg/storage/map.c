@@ -143,6 +143,47 @@ MapEntry map_read(Relation rel, BlockNumber logical) {
   return read_entry(rel, MAP_FORWARD, logical);
 }
 
+/* A leaf moves in one record, so any page that has its stamp is it. Gives MAP_UNUSED if in doubt.
+ */
+static MapEntry read_on_leaf(Buffer leaf, BlockNumber logical) {
+  Page page = BufferGetPage(leaf);
+  MapEntry entry = MAP_UNUSED;
+
+  LockBuffer(leaf, BUFFER_LOCK_SHARE);
+  if (map_node_is_on(page, map_leaf_for(MAP_FORWARD, logical)))
+    entry = ((const uint32*)page_payload(page))[position_on_page(logical)];
+  LockBuffer(leaf, BUFFER_LOCK_UNLOCK);
+  return entry;
+}
+
+MapEntry map_read_by_leaf(Relation rel, BlockNumber logical, LeafHints* hints, Buffer* leaf) {
+  if (logical < MAP_INLINE_ENTRIES) return map_read(rel, logical);
+
+  uint32 number = map_leaf_for(MAP_FORWARD, logical).number;
+  uint32 place = number % lengthof(hints->leaves);
+  MapLock lock;
+
+  if (!BufferIsValid(*leaf) && hints != NULL && hints->leaves[place].number == number &&
+      hints->leaves[place].physical != META_PAGE)
+    *leaf = ReadBuffer(rel, hints->leaves[place].physical);
+
+  MapEntry entry = BufferIsValid(*leaf) ? read_on_leaf(*leaf, logical) : MAP_UNUSED;
+  if (entry != MAP_UNUSED || !lock_for_reading(&lock, rel, MAP_FORWARD, logical)) return entry;
+
+  Buffer holder = lock.holders[MAP_FORWARD];
+  entry = *lock.entries[MAP_FORWARD];
+  if (entry == MAP_UNUSED) damage_rule_out_in_map(rel, holder);
+  if (BufferIsValid(*leaf)) ReleaseBuffer(*leaf);
+  IncrBufferRefCount(holder);
+  *leaf = holder;
+  map_unlock(&lock);
+  if (hints != NULL) {
+    hints->leaves[place].number = number;
+    hints->leaves[place].physical = BufferGetBlockNumber(holder);
+  }
+  return entry;
+}
+
 BlockNumber map_logical_of(Relation rel, BlockNumber physical) {
   return reverse_entry_page(read_entry(rel, MAP_REVERSE, physical));
 }

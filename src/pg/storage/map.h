@@ -33,6 +33,24 @@ static inline BlockNumber reverse_entry_page(uint32 entry) { return entry - 1; }
 MapEntry map_read(Relation rel, BlockNumber logical);
 BlockNumber map_logical_of(Relation rel, BlockNumber physical);
 
+/*
+ * Where the forward map's leaves were last seen. Start with it zeroed, and keep it no longer than a
+ * scan of the table is open, which keeps the file from being cut short.
+ */
+typedef struct LeafHints {
+  struct {
+    uint32 number;
+    BlockNumber physical;
+  } leaves[128];
+} LeafHints;
+
+/*
+ * As map_read, but past the metapage if it can. *leaf is invalid, or pinned by an earlier call for
+ * the same page; the caller releases it. `hints` may be NULL. Not for a standby, whose replay may
+ * have a leaf in two places for a moment.
+ */
+MapEntry map_read_by_leaf(Relation rel, BlockNumber logical, LeafHints* hints, Buffer* leaf);
+
 /* Reads entries in any order, a verified leaf at a time. What it returns may be out of date. */
 typedef struct MapReader {
   Relation rel;

@@ -24,7 +24,7 @@ MapNode map_node_on(Page page) {
   return (MapNode){.map = id >> 33 & 1, .is_directory = id >> 32 & 1, .number = (uint32)id};
 }
 
-static bool holds_node(Page page, MapNode node) {
+bool map_node_is_on(Page page, MapNode node) {
   return page_kind(page) == PAGE_MAP && page_stamp(page)->owner == id_of(node);
 }
 
@@ -52,7 +52,7 @@ Buffer map_node_lock(Relation rel, BlockNumber physical, MapNode node, int mode)
   Buffer buffer = ReadBuffer(rel, physical);
 
   LockBuffer(buffer, mode);
-  if (unlikely(!holds_node(BufferGetPage(buffer), node))) damage_in_map(rel, physical);
+  if (unlikely(!map_node_is_on(BufferGetPage(buffer), node))) damage_in_map(rel, physical);
   return buffer;
 }
 
@@ -223,7 +223,7 @@ static bool read_if_intact(Relation rel, BlockNumber physical, MapNode node, uin
 
   Page page = BufferGetPage(buffer);
   LockBuffer(buffer, BUFFER_LOCK_SHARE);
-  bool intact = holds_node(page, node) && page_is_intact(page);
+  bool intact = map_node_is_on(page, node) && page_is_intact(page);
   if (intact && entries != NULL) memcpy(entries, page_payload(page), PAGE_PAYLOAD_SIZE);
   UnlockReleaseBuffer(buffer);
   return intact;

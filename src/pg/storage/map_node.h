@@ -24,6 +24,7 @@ static inline MapNode map_leaf_for(MapKind map, uint32 index) {
 }
 
 MapNode map_node_on(Page page);
+bool map_node_is_on(Page page, MapNode node);
 
 /* 0 if the node is absent. The caller has the metapage locked, and no other page. */
 BlockNumber map_node_locate(Relation rel, Page meta, MapNode node);

@@ -3,27 +3,50 @@
 #include "pg/storage/block_rows.h"
 #include "pg/storage/damage.h"
 #include "pg/storage/page_decode.h"
+#include "pg/storage/row_window.h"
 
 static HeapTupleHeader tuple_at(Page page, OffsetNumber offset) {
   return (HeapTupleHeader)PageGetItem(page, PageGetItemId(page, offset));
 }
 
-void page_tuples_form(PageTuples* tuples, TupleDesc desc, const PackedPage* packed) {
-  const AvqPageLayout* layout = &packed->layout;
+static void form_from_cache(PageTuples* tuples, TupleDesc desc, const PackedPage* packed) {
   BlockHold* hold = NULL;
 
-  Assert(layout->item_count <= MaxHeapTuplesPerPage);
   block_hold(&hold, CurrentMemoryContext, packed->block);
-  tuples->item_count = layout->item_count;
-  tuples->row_count = 0;
-  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++) {
-    tuples->items[offset - 1] = layout_item(layout, offset);
-    if (tuples->items[offset - 1] != AVQ_ITEM_ROW) continue;
-    tuples->rows[tuples->row_count] =
-        block_hold_form_tuple(hold, desc, layout->first_row + tuples->row_count, &packed->origin);
-    tuples->row_count++;
-  }
+  for (uint32 i = 0; i < tuples->row_count; i++)
+    tuples->rows[i] =
+        block_hold_form_tuple(hold, desc, packed->layout.first_row + i, &packed->origin);
   block_hold_release(&hold);
+}
+
+static void form_from_buffers(PageTuples* tuples, Relation rel, TupleDesc desc,
+                              const PackedPage* packed) {
+  RowWindow* window = row_window_create(CurrentMemoryContext, desc, true, NULL, true);
+  PackedPlace place = {rel, packed->name, packed->row_count, InvalidBuffer,
+                       packed->layout.first_row};
+
+  row_window_expect(window, tuples->row_count);
+  for (uint32 i = 0; i < tuples->row_count; i++, place.row++) {
+    const char* failure = row_window_move_to(window, &place);
+
+    if (failure != NULL) damage_in_block(rel, packed->name.head, failure, false);
+    tuples->rows[i] = row_window_form(window, &packed->origin);
+  }
+  row_window_free(window);
+}
+
+void page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc, const PackedPage* packed) {
+  const AvqPageLayout* layout = &packed->layout;
+
+  Assert(layout->item_count <= MaxHeapTuplesPerPage);
+  tuples->item_count = layout->item_count;
+  tuples->row_count = layout->row_count;
+  for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++)
+    tuples->items[offset - 1] = layout_item(layout, offset);
+  if (packed->block != NULL)
+    form_from_cache(tuples, desc, packed);
+  else
+    form_from_buffers(tuples, rel, desc, packed);
 }
 
 void page_tuples_free(PageTuples* tuples) {
@@ -76,7 +99,7 @@ void page_decode(Relation rel, TupleDesc desc, const PackedPage* packed, Page pa
   BlockNumber head = packed->block->head_page;
   PageTuples tuples;
 
-  page_tuples_form(&tuples, desc, packed);
+  page_tuples_form(&tuples, rel, desc, packed);
   page_tuples_lay_out(&tuples, rel, head, page);
   page_tuples_free(&tuples);
 }

@@ -12,8 +12,11 @@ typedef struct PageTuples {
   HeapTuple rows[MaxHeapTuplesPerPage];
 } PageTuples;
 
-/* The page's rows must be loaded. For `desc`, see block_has_columns. */
-void page_tuples_form(PageTuples* tuples, TupleDesc desc, const PackedPage* packed);
+/*
+ * The page's rows must be loaded, or else the block's head must be pinned on a primary. For `desc`,
+ * see block_has_columns.
+ */
+void page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc, const PackedPage* packed);
 void page_tuples_free(PageTuples* tuples);
 /* Of the rows and their line pointers. */
 Size page_tuples_size(const PageTuples* tuples);

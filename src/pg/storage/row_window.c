@@ -6,8 +6,6 @@
 #include "pg/storage/block_rows.h"
 #include "pg/storage/row_window.h"
 
-/* Decoding this many rows that nobody wants takes about as long as fetching one on its own. */
-enum { NEAR_ROWS = 8 };
 enum { GROWTH = 4, MAX_WINDOW_ROWS = 256 };
 /* A merge of many partitions has a window for each, so only so many of them may grow large. */
 enum { SMALL_BYTES = 4 * 1024, LARGE_BYTES = 128 * 1024, MAX_LARGE_WINDOWS = 32 };
@@ -38,6 +36,7 @@ struct RowWindow {
   uint32 row;
   uint32 run_start;
   uint32 usual_run;
+  uint32 expected; /* rows that the caller has announced, and that are not fetched yet */
 
   AvqWantedColumn columns[FLEXIBLE_ARRAY_MEMBER];
 };
@@ -101,6 +100,8 @@ static bool may_grow_large(RowWindow* window) {
   return true;
 }
 
+void row_window_expect(RowWindow* window, uint32 rows) { window->expected = rows; }
+
 static uint32 distance(uint32 from, uint32 to) { return from < to ? to - from : from - to; }
 
 /* Within a run the window grows, and a new run starts with a little more than runs have needed. */
@@ -108,6 +109,7 @@ static uint32 rows_to_fetch(RowWindow* window, bool is_in_run) {
   uint32 rows = is_in_run ? GROWTH * Max(window->fetched.row_count, 1)
                           : (window->usual_run * 3 / 2 - RUN_UNIT / 4) / RUN_UNIT;
 
+  if (window->expected > 0) return window->expected;
   if (rows <= 1) return 1;
   rows = Min(rows, MAX_WINDOW_ROWS);
 
@@ -174,6 +176,7 @@ const char* row_window_move_to(RowWindow* window, const PackedPlace* place) {
   if (same_block && place->row - window->fetched.first_row < window->fetched.row_count) return NULL;
   if (place->row >= place->block_rows) return "it has fewer rows than its pages";
   choose_rows(window, place, rows_to_fetch(window, is_in_run), backward);
+  window->expected -= Min(window->expected, window->fetched.row_count);
   return fetch(window, place);
 }
 

@@ -10,6 +10,9 @@
 
 #include "pg/storage/block_pages.h"
 
+/* Decoding this many rows that nobody wants takes about as long as fetching one on its own. */
+enum { NEAR_ROWS = 8 };
+
 /* Where a packed row is. */
 typedef struct PackedPlace {
   Relation rel;
@@ -28,6 +31,9 @@ typedef struct RowWindow RowWindow;
 RowWindow* row_window_create(MemoryContext context, TupleDesc desc, bool all,
                              const Bitmapset* columns, bool wants_xmin);
 void row_window_free(RowWindow* window);
+
+/* Says that so many rows will be wanted, from the next one on. */
+void row_window_expect(RowWindow* window, uint32 rows);
 
 /* Makes that row the current one. Returns NULL, or why the block could not be read. */
 const char* row_window_move_to(RowWindow* window, const PackedPlace* place);

@@ -40,10 +40,10 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
 }
 
 static void decode(Relation rel, const PackedPage* packed, Page decoded, ToastRows* written) {
-  BlockNumber head = packed->block->head_page;
+  BlockNumber head = packed->name.head;
   PageTuples tuples;
 
-  page_tuples_form(&tuples, RelationGetDescr(rel), packed);
+  page_tuples_form(&tuples, rel, RelationGetDescr(rel), packed);
   page_fit(rel, &tuples, written);
   page_tuples_lay_out(&tuples, rel, head, decoded);
   page_tuples_free(&tuples);
@@ -70,7 +70,7 @@ static bool flip_with_toast(Relation rel, const LogicalPage* page, const BlockOr
 /* The pin on the head keeps the origin that we copy from being frozen behind our back. */
 static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* packed) {
   /* Packing a lone page again would not shrink anything. */
-  int stale_rows = packed->block->head->logical_count > 1 ? packed->layout.row_count : 0;
+  int stale_rows = packed->logical_count > 1 ? packed->layout.row_count : 0;
   ToastRows written = {.rel = rel, .context = CurrentMemoryContext};
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
@@ -97,7 +97,7 @@ static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* 
 }
 
 Buffer thaw_and_pin(Relation rel, BlockNumber logical) {
-  PackedPage packed = {.must_succeed = true};
+  PackedPage packed = {.must_succeed = true, .in_buffers = true};
   Buffer thawed = InvalidBuffer;
 
   Assert(no_page_is_locked() && !RecoveryInProgress());

@@ -155,6 +155,8 @@ typedef struct IndexFetch {
   MemoryContext context;
   LogicalPage page; /* if loose, pinned; never locked between calls */
   HotChain chain;
+  LeafHints* hints; /* from the second page on */
+  bool has_had_page;
 
   /* A page found packed stays right for an MVCC snapshot, which cannot see later changes. */
   Snapshot packed_for;
@@ -195,6 +197,7 @@ void index_fetch_end(IndexFetchTableData* base) {
 
   index_fetch_reset(base);
   if (fetch->copy != NULL) pfree(fetch->copy);
+  if (fetch->hints != NULL) pfree(fetch->hints);
   pfree(base);
 }
 
@@ -206,7 +209,10 @@ static void lock_page(IndexFetch* fetch, BlockNumber logical) {
     return;
   }
   leave_page(fetch);
-  *page = logical_page_lock(fetch->base.rel, logical, NULL);
+  if (fetch->has_had_page && fetch->hints == NULL)
+    fetch->hints = MemoryContextAllocZero(fetch->context, sizeof(LeafHints));
+  fetch->has_had_page = true;
+  *page = logical_page_lock_hinted(fetch->base.rel, logical, NULL, fetch->hints);
 }
 
 static FetchResult fetch_from_open_page(IndexFetch* fetch, ItemPointer tid, Snapshot snapshot,

@@ -1,8 +1,10 @@
 #include "postgres.h"
 
 #include "access/sysattr.h"
+#include "catalog/pg_am_d.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "utils/rel.h"
 
 #include "pg/table/slot.h"
 #include "pg/table/wanted_columns.h"
@@ -36,6 +38,14 @@ static void limit_scan(ScanState* scan, List* rechecks, List* orderings) {
   slot_limit_columns(scan->ss_ScanTupleSlot, columns, reads_header(numbers));
 }
 
+/* A B-tree never has its conditions checked again. */
+static void limit_index_scan(IndexScanState* scan) {
+  const IndexScan* plan = (const IndexScan*)scan->ss.ps.plan;
+  bool is_exact = scan->iss_RelationDesc->rd_rel->relam == BTREE_AM_OID;
+
+  limit_scan(&scan->ss, is_exact ? NIL : plan->indexqualorig, plan->indexorderbyorig);
+}
+
 static void limit_index_only_scan(IndexOnlyScanState* scan) {
   if (scan->ioss_TableSlot->tts_ops == &row_slot_ops)
     slot_limit_columns(scan->ioss_TableSlot, NULL, false);
@@ -45,8 +55,7 @@ static bool limit_node(PlanState* node, void* unused) {
   if (node == NULL) return false;
   switch (nodeTag(node)) {
     case T_IndexScanState:
-      limit_scan((ScanState*)node, ((IndexScan*)node->plan)->indexqualorig,
-                 ((IndexScan*)node->plan)->indexorderbyorig);
+      limit_index_scan((IndexScanState*)node);
       break;
     case T_BitmapHeapScanState:
       limit_scan((ScanState*)node, ((BitmapHeapScan*)node->plan)->bitmapqualorig, NIL);

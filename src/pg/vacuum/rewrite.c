@@ -9,6 +9,7 @@
 
 #include "pg/compat/server.h"
 #include "pg/settings.h"
+#include "pg/table/slot.h"
 #include "pg/vacuum/pack.h"
 #include "pg/vacuum/rewrite.h"
 #include "pg/vacuum/table_order.h"
@@ -124,6 +125,7 @@ static void copy_by_index_scan(Rewrite* rewrite, Relation index) {
 
   pgstat_progress_update_param(PROGRESS_CLUSTER_PHASE, PROGRESS_CLUSTER_PHASE_INDEX_SCAN_HEAP);
   pgstat_progress_update_param(PROGRESS_CLUSTER_INDEX_RELID, RelationGetRelid(index));
+  slot_limit_columns(slot, NULL, false);
   index_rescan(scan, NULL, 0, NULL, 0);
   while (index_getnext_slot(scan, ForwardScanDirection, slot)) {
     CHECK_FOR_INTERRUPTS();
