@@ -239,7 +239,7 @@ const Datum* RowFetcher::FetchStrings(const StoredColumn& column, uint32_t vecto
   const PagedSegment segment(bytes_, head_, column.details,
                              column.string_vector_count(head_.row_count));
   const StringCodec& codec = FindStringCodec(segment.codec());
-  CheckIntact(codec.fetch != nullptr, "a codec does not belong to the block's format");
+  if (codec.fetch == nullptr) Fail(AVQ_CORRUPT, "a codec does not belong to the block's format");
   codec.fetch(segment.Header(), segment.Chunk(vector), count, wanted, strings_);
   AVQ_ASSERT(strings_.count() == wanted.size());
   RestoreValues(column.type, column.framing, strings_, {0, wanted.size()}, column.value_bytes,
