@@ -13,20 +13,26 @@ my $FIXTURES = dirname(__FILE__) . '/fixtures';
 # The stored pages have no checksums.
 my $node = start_server('main', checksums => 0);
 
-sql($node, slurp_file("$FIXTURES/rows.sql") . q{CALL index_fixture(); CALL wear('avq')});
+sql($node,
+        slurp_file("$FIXTURES/rows.sql")
+      . slurp_file("$FIXTURES/rows-2.sql")
+      . q{CALL index_fixture(); CALL wear('avq')});
 
 sub path_of {
     my ($relation) = @_;
     return $node->data_dir . '/' . sql($node, "SELECT pg_relation_filepath('avq.$relation')");
 }
 
-my %paths = map { $_ => path_of($_) } qw(fixture fixture_index worn);
+my %paths = map { $_ => path_of($_) } qw(fixture fixture_index worn second wide);
+
+# How many codecs each format has, with those that only reports name.
+my %CODECS = ('format-1' => 20, 'format-2' => 19);
 
 sub install {
     my ($folder) = @_;
 
     $node->stop;
-    for my $name (keys %paths) {
+    for my $name (grep { -e "$folder/$_.gz" } keys %paths) {
         gunzip("$folder/$name.gz", $paths{$name}) or die "cannot unpack $folder/$name.gz\n";
         unlink "$paths{$name}_vm", "$paths{$name}_fsm";
     }
@@ -41,6 +47,38 @@ sub index_agrees {
     return;
 }
 
+# Each row is fetched on its own, in a scattered order.
+sub fetches_agree {
+    my ($table, $name) = @_;
+    my $digest = 'count(*) || \':\' || sum(hashtext(r::text))';
+    is(
+        sql(
+            $node,
+            "SET enable_seqscan = off; SELECT $digest FROM (SELECT ctid AS tid FROM avq.$table ORDER BY md5(ctid::text)) tids,"
+              . " LATERAL (SELECT * FROM avq.$table WHERE ctid = tid OFFSET 0) r"
+        ),
+        sql($node, "SELECT $digest FROM heap.$table r"),
+        $name
+    );
+    return;
+}
+
+sub check_second_tables {
+    my ($name) = @_;
+    for my $table (qw(second wide)) {
+        twins_agree($node, $table, "$name: table $table reads whole");
+        fetches_agree($table, "$name: and row by row");
+    }
+    is(sql($node, "SELECT count(*) FROM avq.second WHERE $_->[0]"), $_->[1], "$name: finds $_->[0]")
+      for (
+        ["trace = md5('77')::uuid",                             1],
+        ["digest = md5('78d')",                                 1],
+        ["hash = ('x' || left(md5('79h'), 16))::bit(64)::int8", 1],
+        ["document -> 'http' ->> 'status' = 'none'",            269]
+      );
+    return;
+}
+
 my @folders = sort glob "$FIXTURES/format-*";
 ok(@folders, 'there are fixtures');
 for my $folder (@folders) {
@@ -51,13 +89,15 @@ for my $folder (@folders) {
     is(
         sql(
             $node,
-            "SELECT count(DISTINCT codec) FROM avq_column_stats('avq.fixture'), unnest(codecs) codec"
+            "SELECT count(DISTINCT codec) FROM unnest('{avq.fixture,avq.second}'::regclass[]) rel, avq_column_stats(rel), unnest(codecs) codec"
         ),
-        20,
+        $CODECS{$name},
         "$name: has every codec"
     );
     twins_agree($node, 'fixture', "$name: the table reads whole");
     index_agrees("$name: so does the index");
+    fetches_agree('fixture', "$name: so do single rows");
+    check_second_tables($name) if -e "$folder/second.gz";
     sql($node, 'REINDEX TABLE avq.worn');
     twins_agree($node, 'worn', "$name: so does the vacuumed table");
     is(
@@ -74,6 +114,7 @@ for my $folder (@folders) {
           . on_both('UPDATE fixture SET b = -1 WHERE a % 1000 = 0')
           . 'COMMIT; VACUUM avq.fixture');
     twins_agree($node, 'fixture', "$name: takes changes");
+    fetches_agree('fixture', "$name: and gives single rows from old blocks and new");
     index_agrees("$name: so does the index");
     sql($node,
         "TRUNCATE heap.fixture; SELECT format('INSERT INTO heap.fixture %s %s', columns, query) FROM parts \\gexec"
