@@ -79,7 +79,8 @@ typedef struct AvqColumnCosts {
   double scan_nanoseconds;
   /* The share of the rows on which a function must run, where results are kept by code. */
   double distinct_share;
-  double value_bytes; /* if it has strings or is a document */
+  double path_distinct_share; /* the same for an average path, if it is stored by paths */
+  double value_bytes;         /* if it has strings or is a document */
   /* These are 0 or 1 for a block. */
   double has_codes;
   double has_paths;

@@ -10,6 +10,7 @@
 #include "core/index/run.h"
 #include "stored_blocks.h"
 #include "test_entries.h"
+#include "test_json.h"
 #include "test_pages.h"
 
 namespace avq::test {
@@ -122,8 +123,12 @@ void WriteSeeds(const std::string& folder) {
   }
   for (uint32_t seed = 0; seed < 120; ++seed) {
     Random random(seed);
-    const Table table = RandomTable(random, seed % 10 == 0 ? 1100 : 40, 1 + seed % 3);
-    const Coded coded(table, RandomOptions(random));
+    const Table table = seed % 4 == 1
+                            ? RandomDocuments(random, 30, seed % 3 == 0)
+                            : RandomTable(random, seed % 10 == 0 ? 1100 : 40, 1 + seed % 3);
+    EncodeOptions options = RandomOptions(random);
+    options.force_documents = true;
+    const Coded coded(table, options);
     WriteSeed(folder + "/block" + std::to_string(seed), kBlock,
               static_cast<uint32_t>(coded.directory_size), coded.bytes.data(), coded.size);
     WriteSeed(folder + "/fetch" + std::to_string(seed), kFetch, 0, coded.bytes.data(), coded.size);

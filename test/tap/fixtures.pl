@@ -69,13 +69,20 @@ sub check_second_tables {
         twins_agree($node, $table, "$name: table $table reads whole");
         fetches_agree($table, "$name: and row by row");
     }
-    is(sql($node, "SELECT count(*) FROM avq.second WHERE $_->[0]"), $_->[1], "$name: finds $_->[0]")
-      for (
-        ["trace = md5('77')::uuid",                             1],
-        ["digest = md5('78d')",                                 1],
-        ["hash = ('x' || left(md5('79h'), 16))::bit(64)::int8", 1],
-        ["document -> 'http' ->> 'status' = 'none'",            269]
-      );
+    for my $condition (
+        "trace = md5('77')::uuid",
+        "digest = md5('78d')",
+        "hash = ('x' || left(md5('79h'), 16))::bit(64)::int8",
+        "document -> 'http' ->> 'status' = 'none'"
+      )
+    {
+        my $query = "SELECT sum(n) FROM %s.second WHERE $condition";
+        is(
+            sql($node, sprintf $query, 'avq'),
+            sql($node, sprintf $query, 'heap') || 'no row',
+            "$name: finds $condition"
+        );
+    }
     return;
 }
 

@@ -186,7 +186,7 @@ Coded::Coded(const Table& table, const EncodeOptions& options) {
     }
     const bool has_nulls = std::count(row.values.begin(), row.values.end(), Value()) > 0;
     rows.push_back({data.data(), has_nulls ? bitmap.data() : nullptr, row.xmin,
-                    static_cast<uint16_t>(data.size()), static_cast<uint16_t>(row.values.size()),
+                    static_cast<uint32_t>(data.size()), static_cast<uint16_t>(row.values.size()),
                     static_cast<uint16_t>(28 + AlignUp(data.size(), 8))});
     storage.push_back(std::move(data));
     storage.push_back(std::move(bitmap));

@@ -60,15 +60,22 @@ void AddStrings(const Block& block, const Block::Column& column, AvqColumnCosts&
 }
 
 void AddParts(const Block& block, const ColumnInfo& column, AvqColumnCosts& costs) {
+  double distinct_values = 0;
+  double values = 0;
   for (uint32_t part = column.first_part; part < column.first_part + column.part_count; ++part) {
     const AvqColumnCosts more = CostsOf(block, part);
     costs.fetch_nanoseconds += more.fetch_nanoseconds + kPartNanoseconds;
+    const double present =
+        1 - static_cast<double>(block.column(part).null_count) / block.row_count();
+    distinct_values += std::min(more.distinct_share, present);
+    values += present;
     costs.fetch_pages += more.fetch_pages;
     costs.neighbour_nanoseconds += more.neighbour_nanoseconds + kPartNanoseconds;
     costs.value_bytes += more.value_bytes + kPartBytes;
     costs.scan_nanoseconds += more.scan_nanoseconds + kPartNanoseconds;
   }
   costs.has_paths = 1;
+  costs.path_distinct_share = distinct_values / std::max(values, 1.0);
 }
 
 }  // namespace

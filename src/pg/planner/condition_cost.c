@@ -66,7 +66,9 @@ static double share_evaluated(const TableProfile* profile, const Condition* cond
                   sorts_by_bytes(condition->column_type, condition->collation));
 
   if (bisects) return 1 - costs->has_codes;
-  return costs->distinct_share * share_used(profile, (Node*)condition->expr, condition->column);
+  if (costs->has_paths > 0 && expression_paths((Node*)condition->expr, condition->column) != NIL)
+    return costs->path_distinct_share + (1 - costs->has_paths) * costs->distinct_share;
+  return costs->distinct_share;
 }
 
 static Cost cost_on_one_column(PlannerInfo* root, const TableProfile* profile,

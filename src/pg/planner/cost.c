@@ -21,8 +21,8 @@
 #include "pg/query/expression.h"
 #include "pg/settings.h"
 
-/* Opening a block and its columns, as a multiple of avq.fetch_cost. */
-enum { BLOCK_FETCHES = 10 };
+/* Starting a scan, and opening a block and its columns, as multiples of avq.fetch_cost. */
+enum { START_FETCHES = 20, BLOCK_FETCHES = 10 };
 /* The share of the blocks that a key filter lets through for a key that they lack. */
 #define FALSE_POSITIVES 0.07
 
@@ -139,10 +139,11 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
   cost.pages = cost.blocks + rel->pages * (1 - profile->packed_share) +
                cost.vector_rows * bytes_per_row(profile, list_union_int(given, tested)) / BLCKSZ;
 
-  cost.filtering = cost.pages * page_cost + cost.blocks * settings.fetch_cost * BLOCK_FETCHES +
-                   packed_rows / AVQ_VECTOR_ROWS * cpu_tuple_cost +
-                   cost.vector_rows * filters.per_row +
-                   loose_rows * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
+  cost.filtering =
+      cost.pages * page_cost + (START_FETCHES + cost.blocks * BLOCK_FETCHES) * settings.fetch_cost +
+      rel->pages * settings.decode_cost + packed_rows / AVQ_VECTOR_ROWS * cpu_tuple_cost +
+      cost.vector_rows * filters.per_row +
+      loose_rows * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
 
   /* A vector with any row that passes has its other columns' codes unpacked. */
   double unpacked = Min(cost.vector_rows, rel->rows * AVQ_VECTOR_ROWS);

@@ -81,6 +81,7 @@ void column_costs_add(AvqColumnCosts* average, AvqColumnCosts block, double shar
   average->neighbour_nanoseconds += share * block.neighbour_nanoseconds;
   average->scan_nanoseconds += share * block.scan_nanoseconds;
   average->distinct_share += share * block.distinct_share;
+  average->path_distinct_share += share * block.path_distinct_share;
   average->value_bytes += share * block.value_bytes;
   average->has_codes += share * block.has_codes;
   average->has_paths += share * block.has_paths;

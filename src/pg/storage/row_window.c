@@ -8,7 +8,7 @@
 
 enum { GROWTH = 4, MAX_WINDOW_ROWS = 256 };
 /* A merge of many partitions has a window for each, so only so many of them may grow large. */
-enum { SMALL_BYTES = 4 * 1024, LARGE_BYTES = 128 * 1024, MAX_LARGE_WINDOWS = 32 };
+enum { SMALL_BYTES = 4 * 1024, LARGE_BYTES = 64 * 1024, MAX_LARGE_WINDOWS = 16 };
 /* Lengths of runs are averaged in this many parts of a row. */
 enum { RUN_UNIT = 16 };
 
