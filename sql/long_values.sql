@@ -217,6 +217,43 @@ INSERT INTO avq.t SELECT (json_populate_record(NULL::avq.t, json_object_agg('c' 
 FROM generate_series(1, 2) copy, generate_series(1, 480) n GROUP BY copy;
 CALL on_both('DROP TABLE t');
 
+-- Values that compress to just under a pointer's size take more than one with their padding.
+CALL on_both('CREATE TABLE t (a text, b text, c text, d text, e text) WITH (toast_tuple_target = 128)');
+CREATE PROCEDURE store_all(storage text) LANGUAGE sql AS $$
+  CALL on_both(format('ALTER TABLE t ALTER a SET STORAGE %1$s, ALTER b SET STORAGE %1$s, ALTER c SET STORAGE %1$s,
+    ALTER d SET STORAGE %1$s, ALTER e SET STORAGE %1$s', storage))
+$$;
+CALL store_all('EXTERNAL');
+SELECT same($$INSERT INTO t SELECT v, v, v, v, v FROM generate_series(1, 200), repeat('abc', 170) v RETURNING 1$$);
+CALL store_all('EXTENDED');
+VACUUM avq.t;
+SELECT stored('avq.t'), same('DELETE FROM t RETURNING *');
+
+-- SET STORAGE does not keep packed values from fitting their index, or their page.
+CALL on_both('TRUNCATE t; ALTER TABLE t RESET (toast_tuple_target); CREATE INDEX long_key ON t (a);
+  INSERT INTO t SELECT repeat(md5(n::text), 300) FROM generate_series(1, 200) n');
+VACUUM avq.t;
+SELECT min(pg_column_size(a)) > 9600 FROM avq.t;
+CALL store_all('EXTERNAL');
+CALL on_both('REINDEX INDEX long_key; DROP INDEX long_key');
+CALL store_all('PLAIN');
+VACUUM FULL heap.t, avq.t;
+SELECT stored('avq.t'), same('TABLE t');
+CALL on_both('DROP TABLE t');
+DROP PROCEDURE store_all;
+
+-- A utility statement in the middle of a small load can delete the load's rows.
+CALL on_both('CREATE TABLE t (id int, body text)');
+CREATE FUNCTION interrupt(n int) RETURNS int LANGUAGE plpgsql AS $$
+BEGIN
+  IF n = 3 THEN EXECUTE 'EXPLAIN ANALYZE DELETE FROM t WHERE id = 1'; END IF;
+  RETURN n;
+END $$;
+CALL on_both('INSERT INTO t SELECT interrupt(n), gibberish(n, 9600) FROM generate_series(1, 4) n');
+SELECT same('TABLE t');
+CALL on_both('DROP TABLE t');
+DROP FUNCTION interrupt;
+
 -- Temporary tables.
 CREATE TEMP TABLE scratch (LIKE source, PRIMARY KEY (id)) USING avq;
 INSERT INTO scratch TABLE source;

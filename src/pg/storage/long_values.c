@@ -2,7 +2,9 @@
 
 #include "access/detoast.h"
 #include "access/heaptoast.h"
+#include "access/toast_internals.h"
 #include "fmgr.h"
+#include "utils/lsyscache.h"
 
 #include "core/avq_core.h"
 #include "pg/compat/compression.h"
@@ -22,6 +24,17 @@ Size long_value_plain_size(Form_pg_attribute column, Datum value) {
 
   Size size = toast_raw_datum_size(value);
   return size > MAX_SHORT_VALUE_BYTES + VARHDRSZ && size <= AVQ_MAX_VALUE_BYTES ? size : 0;
+}
+
+Datum long_value_as_once_compressed(Form_pg_attribute column, Datum value) {
+  if (column->attlen != -1 || column->attstorage == TYPSTORAGE_EXTENDED ||
+      column->attstorage == TYPSTORAGE_MAIN || VARATT_IS_EXTENDED(DatumGetPointer(value)) ||
+      VARSIZE(DatumGetPointer(value)) <= TOAST_TUPLE_THRESHOLD ||
+      get_typstorage(column->atttypid) == TYPSTORAGE_PLAIN)
+    return value;
+
+  Datum shorter = toast_compress_datum(value, usable_compression(column->attcompression));
+  return shorter != 0 ? shorter : value;
 }
 
 static Datum stand_in(void) {

@@ -27,6 +27,12 @@ static inline bool table_codes_long_values(Relation rel) {
 Size long_value_plain_size(Form_pg_attribute column, Datum value);
 
 /*
+ * After SET STORAGE, a heap's values stay compressed though nothing may compress them again. Where a
+ * packed value must fit a page or an index, this does it all the same. Returns other values as given.
+ */
+Datum long_value_as_once_compressed(Form_pg_attribute column, Datum value);
+
+/*
  * Moves a row's long values to `aside`, and leaves stand-ins as large as a TOAST pointer, so that
  * the server's toaster deals with the rest alone. Reads no TOAST. Returns the bytes that putting
  * them back will add. If that is 0, `values` is as it was, and `aside` is of no use.

@@ -89,7 +89,11 @@ static Datum compressed(Fitter* fitter, Form_pg_attribute column, Datum value) {
   /* A short header needs no padding, so compressing such a value could lengthen its row. */
   if (column->attstorage == TYPSTORAGE_EXTERNAL || VARATT_IS_EXTENDED(DatumGetPointer(value)))
     return 0;
-  return toast_compress_datum(value, usable_compression(column->attcompression));
+
+  Datum shorter = toast_compress_datum(value, usable_compression(column->attcompression));
+
+  /* So short a result would never be moved out, yet with its padding it can exceed a pointer. */
+  return shorter != 0 && VARSIZE(DatumGetPointer(shorter)) > TOAST_POINTER_SIZE ? shorter : 0;
 }
 
 static Datum moved_out(Fitter* fitter, Form_pg_attribute column, Datum value) {

@@ -198,17 +198,21 @@ void bulk_flush_for_reader(Relation rel, Snapshot snapshot) {
   flush(load, FLUSH_EARLY);
 }
 
-void bulk_flush_from(CommandId command) {
+static void flush_from(CommandId command, FlushReason reason) {
   List* all = all_loads();
   ListCell* cell;
 
   foreach (cell, all) {
     Load* load = lfirst(cell);
 
-    if (load->buffer.command >= command) flush_and_discard(load, FLUSH_AT_END);
+    if (load->buffer.command >= command) flush_and_discard(load, reason);
   }
   list_free(all);
 }
+
+void bulk_flush_from(CommandId command) { flush_from(command, FLUSH_AT_END); }
+
+void bulk_interrupt_loads(void) { flush_from(FirstCommandId, FLUSH_EARLY); }
 
 static void on_transaction_event(XactEvent event, void* argument) {
   if (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE) {

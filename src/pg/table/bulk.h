@@ -27,4 +27,7 @@ void bulk_flush_for_reader(Relation rel, Snapshot snapshot);
 /* Flushes the rows of that command and later ones. */
 void bulk_flush_from(CommandId command);
 
+/* Flushes and forgets every buffer, for a statement that may run in the middle of their loads. */
+void bulk_interrupt_loads(void);
+
 #endif

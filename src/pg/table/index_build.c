@@ -10,6 +10,7 @@
 #include "utils/tuplesort.h"
 
 #include "pg/compat/server.h"
+#include "pg/storage/long_values.h"
 #include "pg/table/index_build.h"
 #include "pg/table/scan.h"
 
@@ -42,6 +43,19 @@ static void finish_entries(EntryMaker* maker) {
   maker->info->ii_PredicateState = NULL;
 }
 
+static void compress_long_values(EntryMaker* maker, MemoryContext context) {
+  TupleDesc desc = RelationGetDescr(maker->rows->rel);
+  MemoryContext caller = MemoryContextSwitchTo(context);
+
+  for (int i = 0; i < maker->info->ii_NumIndexAttrs; i++) {
+    AttrNumber number = maker->info->ii_IndexAttrNumbers[i];
+
+    if (number > 0 && !maker->nulls[i])
+      maker->values[i] = long_value_as_once_compressed(TupleDescAttr(desc, number - 1), maker->values[i]);
+  }
+  MemoryContextSwitchTo(caller);
+}
+
 /* Returns false for a row that a partial index leaves out. */
 static bool make_entry(EntryMaker* maker, int index) {
   ExprContext* context = GetPerTupleExprContext(maker->executor);
@@ -50,6 +64,8 @@ static bool make_entry(EntryMaker* maker, int index) {
   page_rows_store(maker->rows, index, maker->slot);
   if (!ExecQual(maker->predicate, context)) return false;
   FormIndexDatum(maker->info, maker->slot, maker->executor, maker->values, maker->nulls);
+  if (maker->rows->packed && table_codes_long_values(maker->rows->rel))
+    compress_long_values(maker, context->ecxt_per_tuple_memory);
   return true;
 }
 

@@ -93,7 +93,7 @@ static void on_executor_start(QueryDesc* query, int flags) {
   /* Workers cannot see our buffers. */
   if (query->plannedstmt->parallelModeNeeded && !(flags & EXEC_FLAG_EXPLAIN_ONLY) &&
       !IsInParallelMode())
-    bulk_flush_from(FirstCommandId);
+    bulk_interrupt_loads();
   (next_start != NULL ? next_start : standard_ExecutorStart)(query, flags);
   if (query->planstate == NULL || (flags & EXEC_FLAG_EXPLAIN_ONLY)) return;
   prefetch_guard_apply(query, is_avq_table);
@@ -136,7 +136,7 @@ static void on_utility(PlannedStmt* statement, const char* text, bool read_only_
                        QueryCompletion* completion) {
   btree_only_reword_errors();
   /* No buffer may outlive a change to its table. A failed transaction has dropped its own. */
-  if (IsTransactionState()) bulk_flush_from(FirstCommandId);
+  if (IsTransactionState()) bulk_interrupt_loads();
 
   bool is_copy = IsA(statement->utilityStmt, CopyStmt);
   (next_utility != NULL ? next_utility : standard_ProcessUtility)(

@@ -49,6 +49,11 @@ static HeapTuple reshape(NewRows* rows, HeapTuple old) {
 
   heap_deform_tuple(old, RelationGetDescr(rows->old_table), values, nulls);
   for (int i = 0; i < desc->natts; i++) nulls[i] |= TupleDescAttr(desc, i)->attisdropped;
+  /* Only a packed row can be this long. */
+  for (int i = 0; old->t_len > MaxHeapTupleSize && i < desc->natts; i++) {
+    if (!nulls[i] && TupleDescAttr(desc, i)->attstorage == TYPSTORAGE_PLAIN)
+      values[i] = long_value_as_once_compressed(TupleDescAttr(desc, i), values[i]);
+  }
   pgstat_progress_update_param(PROGRESS_CLUSTER_HEAP_TUPLES_WRITTEN, (int64)++rows->written);
   return heap_form_tuple(desc, values, nulls);
 }

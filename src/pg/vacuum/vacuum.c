@@ -244,8 +244,11 @@ void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strat
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_FINAL_CLEANUP);
   update_statistics(&vacuum);
-  /* Retired TOAST rows can be removed only once the id that was next at the time has been used. */
-  if (vacuum.packing.retired_toast) GetCurrentTransactionId();
+  /*
+   * Retired TOAST rows can be removed only once the id that was next at the time has been used. A
+   * cluster that is due for freezing may be refusing new ids, and then needs this VACUUM to succeed.
+   */
+  if (vacuum.packing.retired_toast && !ForceTransactionIdLimitUpdate()) GetCurrentTransactionId();
   pgstat_progress_end_command();
   report(&vacuum);
 
