@@ -116,5 +116,9 @@ SELECT plan_has($$SELECT * FROM notes WHERE doc @> ANY (ARRAY(SELECT jsonb_build
 SELECT plan_has($$SELECT sum(n) FROM notes WHERE upper(own) < '0C'$$, 'Index Scan'),
        plan_has($$SELECT sum(n) FROM notes WHERE upper(shared) = 'KIND 3'$$, 'AvqScan');
 
+-- A scan that passes a few rows of each vector decodes just their strings, NULLs among them.
+SELECT same(query), plan_has(query, 'AvqScan') FROM unnest(ARRAY[
+  'SELECT id, note, trace FROM t WHERE price = 3.5', 'SELECT max(note), count(note) FROM t WHERE price < 1 AND note LIKE ''%1%''']) query;
+
 CALL on_both('DROP TABLE t, child, keyed, notes');
 DROP FUNCTION buffers_of, by_plan, skipping;

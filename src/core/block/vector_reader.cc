@@ -149,6 +149,27 @@ void VectorReader::PlainDatums(uint32_t column, uint32_t vector, DatumBuffer& bu
   for (size_t row = codes.size(); row-- > 0;) out[row] = codes[row] != 0 ? out[--left] : 0;
 }
 
+void VectorReader::PlainDatumsOf(uint32_t column, uint32_t vector, std::span<const uint16_t> rows,
+                                 DatumBuffer& buffer, Datum* out) {
+  const ColumnInfo& info = block_->column(column);
+  const uint32_t* codes = info.null_count > 0 ? Codes(column, vector).data() : nullptr;
+  if (picked_ == nullptr) picked_ = std::make_unique<StringVector>();
+  picked_->Clear();
+  for (const uint32_t row : rows) {
+    if (codes != nullptr && codes[row] == 0) continue;
+    const uint32_t index = CountValues(column, vector, row);
+    const StringCache& cache = DecodeStrings(column, vector, {index, index + 1});
+    const Bytes string = (*cache.decoded)[index - cache.first];
+    std::ranges::copy(string, picked_->Room(string.size()));
+    picked_->Add(string.size());
+  }
+  std::array<Datum, kVectorSize> datums;
+  RestoreValues(info.type, info.framing, *picked_, {0, picked_->count()}, info.value_bytes, buffer,
+                datums.data());
+  const Datum* next = datums.data();
+  for (const uint32_t row : rows) out[row] = codes != nullptr && codes[row] == 0 ? 0 : *next++;
+}
+
 void VectorReader::Datums(uint32_t column, uint32_t vector, DatumBuffer& buffer, Datum* out) {
   const ColumnInfo& info = block_->column(column);
   if (info.form == ColumnForm::kPlain) {

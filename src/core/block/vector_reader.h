@@ -36,6 +36,10 @@ class VectorReader {
   // The datums of a part, which it keeps for all that read them.
   const Datum* PartDatums(uint32_t part, uint32_t vector);
 
+  // The same for a few rows of a plain column, whose other strings it does not decode.
+  void PlainDatumsOf(uint32_t column, uint32_t vector, std::span<const uint16_t> rows,
+                     DatumBuffer& buffer, Datum* out);
+
   // Lets the cache misses of several columns overlap.
   void Prefetch(uint32_t column, uint32_t row) const;
   // These decode no more than the row needs, and at most its vector.
@@ -79,6 +83,7 @@ class VectorReader {
   Block* block_ = nullptr;
   std::vector<LaneCache> lanes_;
   std::vector<StringCache> strings_;
+  std::unique_ptr<StringVector> picked_;
   std::vector<PartCache> parts_;  // by column, once any is read
   std::vector<const Datum*> part_datums_;
   Assembler assembler_;

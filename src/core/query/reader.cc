@@ -133,9 +133,17 @@ void Reader::Values(uint32_t index, const RowMask& rows, AvqValues& values) {
     DocumentValues(index, rows, values);
     return;
   }
-  const bool few = ActiveQueryKernels().count(rows) < kVectorSize / 4;
+  // A string on its own takes about as long as 32 do together. Format 1 decodes them all anyway.
+  constexpr uint32_t kFewStrings = kVectorSize / 32;
+  const uint32_t wanted = ActiveQueryKernels().count(rows);
+  const bool few = wanted < kVectorSize / 4;
   if (few && info.form != ColumnForm::kPlain && !IsJoined(index)) {
     ScatteredDatums(index, rows, values.datums);
+  } else if (info.form == ColumnForm::kPlain && wanted <= kFewStrings && block_->version() > 1) {
+    std::array<uint16_t, kFewStrings> listed;
+    vectors_.PlainDatumsOf(Stored(index), vector_,
+                           {listed.data(), avq_mask_rows(&rows, listed.data())}, BufferOf(index),
+                           values.datums);
   } else {
     Datums(index, values.datums);
   }

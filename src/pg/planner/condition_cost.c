@@ -4,6 +4,7 @@
 
 #include "optimizer/cost.h"
 
+#include "pg/compat/planner.h"
 #include "pg/planner/condition_cost.h"
 #include "pg/query/expression.h"
 #include "pg/query/json_path.h"
@@ -38,16 +39,36 @@ Cost cost_of_decoding(const TableProfile* profile, Node* expressions) {
   return cost_of_nanoseconds(nanoseconds);
 }
 
-Cost cost_of_long_arguments(const TableProfile* profile, Node* expressions) {
+static double long_call_nanoseconds(const TableProfile* profile, Node* expression) {
   double nanoseconds = 0;
   ListCell* cell;
 
-  foreach (cell, expression_columns(expressions, profile->column_count)) {
+  foreach (cell, expression_columns(expression, profile->column_count)) {
     double bytes = profile->columns[lfirst_int(cell)].costs.value_bytes;
 
     nanoseconds += Min(bytes, LONG_CALL_NANOSECONDS) + bytes * ARGUMENT_BYTE_NANOSECONDS;
   }
-  return cost_of_nanoseconds(nanoseconds);
+  return nanoseconds;
+}
+
+/* A row that fails a test against an array meets all its elements, unless they are hashed. */
+static double calls_in(PlannerInfo* root, Node* expression) {
+  if (!IsA(expression, ScalarArrayOpExpr)) return 1;
+
+  const ScalarArrayOpExpr* test = (const ScalarArrayOpExpr*)expression;
+  return OidIsValid(test->hashfuncid) ? 1 : planner_array_length(root, lsecond(test->args));
+}
+
+Cost cost_of_long_arguments(PlannerInfo* root, const TableProfile* profile, Node* conditions) {
+  Cost cost = 0;
+  ListCell* cell;
+
+  if (conditions == NULL) return 0;
+  if (!IsA(conditions, List))
+    return calls_in(root, conditions) *
+           cost_of_nanoseconds(long_call_nanoseconds(profile, conditions));
+  foreach (cell, (List*)conditions) cost += cost_of_long_arguments(root, profile, lfirst(cell));
+  return cost;
 }
 
 static Cost cost_of_evaluation(PlannerInfo* root, const TableProfile* profile, Expr* expr) {
@@ -55,7 +76,7 @@ static Cost cost_of_evaluation(PlannerInfo* root, const TableProfile* profile, E
 
   cost_qual_eval_node(&cost, (Node*)expr, root);
   return cost.per_tuple + cost_of_nanoseconds(ROW_NANOSECONDS) +
-         cost_of_long_arguments(profile, (Node*)expr);
+         cost_of_long_arguments(root, profile, (Node*)expr);
 }
 
 /* The share of the rows whose values a condition on one column must look at. */

@@ -25,8 +25,8 @@ Cost cost_of_decoding(const TableProfile* profile, Node* expressions);
 /*
  * The server charges a function on a long value as it does a comparison of integers. That matters
  * little beside the pages of a heap, but is most of the work here. This is what to add for each row
- * on which it evaluates the expressions.
+ * on which it evaluates a condition, or a list of them.
  */
-Cost cost_of_long_arguments(const TableProfile* profile, Node* expressions);
+Cost cost_of_long_arguments(PlannerInfo* root, const TableProfile* profile, Node* conditions);
 
 #endif

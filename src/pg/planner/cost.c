@@ -23,6 +23,8 @@
 
 /* Starting a scan, and opening a block and its columns, as multiples of avq.fetch_cost. */
 enum { START_FETCHES = 20, BLOCK_FETCHES = 10 };
+/* A scan decodes so many strings together in the time that it takes for one on its own. */
+enum { STRINGS_FOR_ONE = 32 };
 /* The share of the blocks that a key filter lets through for a key that they lack. */
 #define FALSE_POSITIVES 0.07
 
@@ -122,6 +124,11 @@ double bytes_per_row(const TableProfile* profile, List* columns) {
   return bytes;
 }
 
+Cost cost_of_scanned_values(const TableProfile* profile, const ScanCost* scan, double rows,
+                            Node* expressions) {
+  return Min(scan->vector_rows, rows * STRINGS_FOR_ONE) * cost_of_decoding(profile, expressions);
+}
+
 ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                       PathTarget* target) {
   List* given = expression_columns((Node*)target->exprs, profile->column_count);
@@ -149,12 +156,13 @@ ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* pr
   double unpacked = Min(cost.vector_rows, rel->rows * AVQ_VECTOR_ROWS);
   cost.output =
       list_length(given) * (unpacked * settings.code_cost + rel->rows * settings.decode_cost) +
-      unpacked * cost_of_decoding(profile, (Node*)target->exprs) +
+      cost_of_scanned_values(profile, &cost, rel->rows, (Node*)target->exprs) +
       rel->rows * (cpu_tuple_cost * profile->packed_share + target->cost.per_tuple);
   return cost;
 }
 
-void cost_adjust_plain_scan(RelOptInfo* rel, const TableProfile* profile, Path* path) {
+void cost_adjust_plain_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                            Path* path) {
   Node* conditions = (Node*)extract_actual_clauses(rel->baserestrictinfo, false);
   double share = path->parallel_aware ? parallel_share(path->parallel_workers) : 1;
   Cost decoding = cost_of_nanoseconds(ROW_NANOSECONDS);
@@ -164,7 +172,7 @@ void cost_adjust_plain_scan(RelOptInfo* rel, const TableProfile* profile, Path* 
     decoding += settings.decode_cost +
                 cost_of_nanoseconds(profile->columns[lfirst_int(cell)].costs.scan_nanoseconds);
   path->total_cost += share * profile->packed_share * rel->tuples *
-                      (decoding + cost_of_long_arguments(profile, conditions));
+                      (decoding + cost_of_long_arguments(root, profile, conditions));
 }
 
 List* columns_read(RelOptInfo* rel, const TableProfile* profile) {

@@ -16,8 +16,13 @@ typedef struct ScanCost {
 ScanCost cost_of_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
                       PathTarget* target);
 
+/* What the strings and documents that the expressions read add, for the rows that a scan passes. */
+Cost cost_of_scanned_values(const TableProfile* profile, const ScanCost* scan, double rows,
+                            Node* expressions);
+
 /* Adds to the server's cost of a plain scan what it takes beyond a heap's. */
-void cost_adjust_plain_scan(RelOptInfo* rel, const TableProfile* profile, Path* path);
+void cost_adjust_plain_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfile* profile,
+                            Path* path);
 
 /* The indexes of the columns that any scan of the table reads, and what a row has in such columns.
  */

@@ -115,7 +115,7 @@ void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
                    block_pages_fetched(rel, profile, &fetches) * page_cost +
                    share * fetches.rows * (cpu_tuple_cost + rel->baserestrictcost.per_tuple);
   Cost decoding = cost_of_decoding_rows(rel, profile, &fetches, is_bitmap) +
-                  fetches.fetched * cost_of_long_arguments(profile, conditions);
+                  fetches.fetched * cost_of_long_arguments(root, profile, conditions);
 
   /* The server spreads the reads over a loop's repetitions, so its figure can be lower. */
   if (path->total_cost < disable_cost)

@@ -16,7 +16,6 @@
 
 #include "pg/compat/planner.h"
 #include "pg/executor/aggregate_node.h"
-#include "pg/planner/condition_cost.h"
 #include "pg/planner/join_path.h"
 #include "pg/planner/partial_path.h"
 #include "pg/planner/scan_path.h"
@@ -100,8 +99,6 @@ static Cost cost_of_grouping(PlannerInfo* root, RelOptInfo* rel, const PartialRe
         cost_per_row(root, expr) + (request->groups > 1 ? GROUPING_CODES * settings.code_cost : 0);
   }
 
-  if (rel == table) per_row += cost_of_decoding(profile, (Node*)request->target->exprs);
-
   /* Each block's groups are looked up by their values once. */
   double lookups =
       Min(rel->rows, request->groups * ceil(table->tuples / Max(profile->rows_per_block, 1)));
@@ -150,7 +147,8 @@ static Path* aggregate_on_codes(PlannerInfo* root, RelOptInfo* rel, const Partia
   TopRows top;
 
   if (request->parallel && workers == 0) return NULL;
-  cost.output = 0;
+  cost.output = cost_of_scanned_values(profile_of(root, rel), &cost, rel->rows,
+                                       (Node*)request->target->exprs);
 
   Path* scan = scan_path_create(root, rel, columns, &cost, workers);
   /* With many ties at the extreme, the aggregate's own look at the codes is cheaper. */

@@ -185,7 +185,7 @@ static void adjust_costs(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
     if (IsA(lfirst(cell), IndexPath) || IsA(lfirst(cell), BitmapHeapPath))
       cost_adjust_fetches(root, rel, profile, lfirst(cell));
     else if (((Path*)lfirst(cell))->pathtype == T_SeqScan)
-      cost_adjust_plain_scan(rel, profile, lfirst(cell));
+      cost_adjust_plain_scan(root, rel, profile, lfirst(cell));
   }
   list_sort(paths, compare_total_costs);
 }
