@@ -113,7 +113,9 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
   for (const auto& [like, expression] : patterns) {
     const std::regex regex(expression);
     const Pattern pattern = Parse(like).value();
-    for (const auto& [column, negated] : {std::pair{2, false}, {2, true}, {3, false}, {3, true}}) {
+    for (const uint32_t trial : {0, 1, 2, 3}) {
+      const uint32_t column = 2 + trial / 2;
+      const bool negated = trial % 2 == 1;
       ExpectFilter(
           [&](RowMask& rows) { ASSERT_TRUE(pattern.Filter(negated, reader_, column, rows)); },
           [&](uint32_t row) {

@@ -248,6 +248,7 @@ TEST(StringCodec, ReadsEveryCodecOfFormat1) {
                     "b",
                     std::string("\1\0\0\x20\1\0\0\x80\0\0\0\x30k", 13),  // jsonb: {"k": true}
                     std::string(70, 'z')};
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): each is too long for a line.
   const std::vector<std::string> segments{
       "0d0094010780c944126818016120726f616420746f20746865206e6f7274686120726f616420746f2074686520"
       "736f7574686120726f616420746f207468652077657374620100002001000080000000306b7a7a7a7a7a7a7a7a"
@@ -269,6 +270,7 @@ TEST(StringCodec, ReadsEveryCodecOfFormat1) {
       "13013f00012000073a28b52ffd208a8d01005402006120726f616420746f20746865206e6f727468736f757765"
       "73740062000e086b03007a00030082433f9887eb2613",
   };
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   for (size_t i = 0; i < segments.size(); ++i) {
     std::vector<uint8_t> bytes(segments[i].size() / 2 + AVQ_READ_SLACK);
     for (size_t at = 0; at < segments[i].size(); at += 2)

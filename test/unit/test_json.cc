@@ -121,7 +121,8 @@ Json JsonObject(Members members) {
     return std::pair(member.first.size(), member.first);
   };
   std::ranges::stable_sort(members, {}, order);
-  members.erase(std::ranges::unique(members, {}, order).begin(), members.end());
+  const auto same_key = [](const auto& a, const auto& b) { return a.first == b.first; };
+  members.erase(std::unique(members.begin(), members.end(), same_key), members.end());
   std::vector<Json> items;
   for (const auto& member : members) items.push_back(JsonString(member.first));
   for (const auto& member : members) items.push_back(member.second);

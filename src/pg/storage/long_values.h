@@ -27,8 +27,9 @@ static inline bool table_codes_long_values(Relation rel) {
 Size long_value_plain_size(Form_pg_attribute column, Datum value);
 
 /*
- * After SET STORAGE, a heap's values stay compressed though nothing may compress them again. Where a
- * packed value must fit a page or an index, this does it all the same. Returns other values as given.
+ * After SET STORAGE, a heap's values stay compressed though nothing may compress them again. Where
+ * a packed value must fit a page or an index, this does it all the same. Returns other values as
+ * given.
  */
 Datum long_value_as_once_compressed(Form_pg_attribute column, Datum value);
 

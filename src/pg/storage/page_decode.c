@@ -90,8 +90,10 @@ void page_tuples_lay_out(const PageTuples* tuples, Relation rel, BlockNumber hea
   ((PageHeader)page)->pd_lower += tuples->item_count * sizeof(ItemIdData);
   for (OffsetNumber offset = FirstOffsetNumber; offset <= tuples->item_count; offset++) {
     if (tuples->items[offset - 1] == AVQ_ITEM_UNUSED) PageSetHasFreeLinePointers(page);
-    if (tuples->items[offset - 1] == AVQ_ITEM_ROW) place_tuple(page, offset, tuples->rows[row++]);
+    if (tuples->items[offset - 1] == AVQ_ITEM_ROW && row < tuples->row_count)
+      place_tuple(page, offset, tuples->rows[row++]);
   }
+  Assert(row == tuples->row_count);
   place_redirects(tuples, page);
 }
 

@@ -152,7 +152,7 @@ static const char* fetch(RowWindow* window, const PackedPlace* place) {
     if (request->headers[i].attribute_count > window->desc->natts)
       return "its columns are not the table's";
   if (size > 0) memcpy(make_room(window, &window->values, size), bytes, size);
-  window->row_bytes = (results_size + size) / request->row_count;
+  window->row_bytes = (results_size + size) / Max(request->row_count, 1);
   window->table = RelationGetRelid(place->rel);
   window->block = place->block;
   return NULL;

@@ -51,7 +51,8 @@ static void compress_long_values(EntryMaker* maker, MemoryContext context) {
     AttrNumber number = maker->info->ii_IndexAttrNumbers[i];
 
     if (number > 0 && !maker->nulls[i])
-      maker->values[i] = long_value_as_once_compressed(TupleDescAttr(desc, number - 1), maker->values[i]);
+      maker->values[i] =
+          long_value_as_once_compressed(TupleDescAttr(desc, number - 1), maker->values[i]);
   }
   MemoryContextSwitchTo(caller);
 }

@@ -10,12 +10,12 @@
 #include "pg/table/wanted_columns.h"
 
 /* A system column has the number that pull_varattnos gives it. */
-static bool has_attribute(const Bitmapset* numbers, AttrNumber number) {
+static bool has_attribute(const Bitmapset* numbers, int number) {
   return bms_is_member(number - FirstLowInvalidHeapAttributeNumber, numbers);
 }
 
 static bool reads_header(const Bitmapset* numbers) {
-  for (AttrNumber number = MaxCommandIdAttributeNumber; number <= MinTransactionIdAttributeNumber;
+  for (int number = MaxCommandIdAttributeNumber; number <= MinTransactionIdAttributeNumber;
        number++)
     if (has_attribute(numbers, number)) return true;
   return false;

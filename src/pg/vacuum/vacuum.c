@@ -246,7 +246,8 @@ void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strat
   update_statistics(&vacuum);
   /*
    * Retired TOAST rows can be removed only once the id that was next at the time has been used. A
-   * cluster that is due for freezing may be refusing new ids, and then needs this VACUUM to succeed.
+   * cluster that is due for freezing may be refusing new ids, and then needs this VACUUM to
+   * succeed.
    */
   if (vacuum.packing.retired_toast && !ForceTransactionIdLimitUpdate()) GetCurrentTransactionId();
   pgstat_progress_end_command();

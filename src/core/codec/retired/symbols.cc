@@ -75,6 +75,7 @@ uint32_t Decode(const DecodeTable& table, ByteReader& chunk, uint32_t count, Ext
 
 }  // namespace
 
-constinit const StringCodec kSymbolsCodec{.id = CodecId::kSymbols, .decode = Decode, .prepare = Prepare};
+constinit const StringCodec kSymbolsCodec{
+    .id = CodecId::kSymbols, .decode = Decode, .prepare = Prepare};
 
 }  // namespace avq

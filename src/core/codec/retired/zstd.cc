@@ -5,8 +5,8 @@
 // Where lengths vary, a terminator after each string replaces them: it joins the matches around it,
 // and so costs less.
 #include "core/codec/packing.h"
-#include "core/codec/zstd_frame.h"
 #include "core/codec/retired/retired.h"
+#include "core/codec/zstd_frame.h"
 
 namespace avq {
 namespace {
@@ -91,6 +91,7 @@ DecodeTable ReadZstdHeader(ByteReader& header) {
   return table;
 }
 
-constinit const StringCodec kZstdCodec{.id = CodecId::kZstd, .decode = Decode, .prepare = ReadZstdHeader};
+constinit const StringCodec kZstdCodec{
+    .id = CodecId::kZstd, .decode = Decode, .prepare = ReadZstdHeader};
 
 }  // namespace avq
