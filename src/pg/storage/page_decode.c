@@ -19,23 +19,26 @@ static void form_from_cache(PageTuples* tuples, TupleDesc desc, const PackedPage
   block_hold_release(&hold);
 }
 
-static void form_from_buffers(PageTuples* tuples, Relation rel, TupleDesc desc,
-                              const PackedPage* packed) {
+static const char* form_from_buffers(PageTuples* tuples, Relation rel, TupleDesc desc,
+                                     const PackedPage* packed) {
   RowWindow* window = row_window_create(CurrentMemoryContext, desc, true, NULL, true);
   PackedPlace place = {rel, packed->name, packed->row_count, InvalidBuffer,
                        packed->layout.first_row};
+  const char* failure = NULL;
 
-  row_window_expect(window, tuples->row_count);
-  for (uint32 i = 0; i < tuples->row_count; i++, place.row++) {
-    const char* failure = row_window_move_to(window, &place);
-
-    if (failure != NULL) damage_in_block(rel, packed->name.head, failure, false);
-    tuples->rows[i] = row_window_form(window, &packed->origin);
+  row_window_expect(window, packed->layout.row_count);
+  for (tuples->row_count = 0; tuples->row_count < packed->layout.row_count; place.row++) {
+    failure = row_window_move_to(window, &place);
+    if (failure != NULL) break;
+    tuples->rows[tuples->row_count++] = row_window_form(window, &packed->origin);
   }
   row_window_free(window);
+  if (failure != NULL) page_tuples_free(tuples);
+  return failure;
 }
 
-void page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc, const PackedPage* packed) {
+const char* page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc,
+                             const PackedPage* packed) {
   const AvqPageLayout* layout = &packed->layout;
 
   Assert(layout->item_count <= MaxHeapTuplesPerPage);
@@ -43,10 +46,9 @@ void page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc, const Pa
   tuples->row_count = layout->row_count;
   for (OffsetNumber offset = FirstOffsetNumber; offset <= layout->item_count; offset++)
     tuples->items[offset - 1] = layout_item(layout, offset);
-  if (packed->block != NULL)
-    form_from_cache(tuples, desc, packed);
-  else
-    form_from_buffers(tuples, rel, desc, packed);
+  if (packed->block == NULL) return form_from_buffers(tuples, rel, desc, packed);
+  form_from_cache(tuples, desc, packed);
+  return NULL;
 }
 
 void page_tuples_free(PageTuples* tuples) {

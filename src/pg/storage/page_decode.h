@@ -13,10 +13,12 @@ typedef struct PageTuples {
 } PageTuples;
 
 /*
- * The page's rows must be loaded, or else the block's head must be pinned on a primary. For `desc`,
- * see block_has_columns.
+ * A cached block must have the page's rows loaded. Any other may have gone, though its head is
+ * pinned, once the map has left it; this then returns why it failed. For `desc`, see
+ * block_has_columns.
  */
-void page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc, const PackedPage* packed);
+const char* page_tuples_form(PageTuples* tuples, Relation rel, TupleDesc desc,
+                             const PackedPage* packed);
 void page_tuples_free(PageTuples* tuples);
 /* Of the rows and their line pointers. */
 Size page_tuples_size(const PageTuples* tuples);

@@ -39,14 +39,20 @@ static bool flip_to_loose(Relation rel, const LogicalPage* page, Page decoded, B
   return true;
 }
 
-static void decode(Relation rel, const PackedPage* packed, Page decoded, ToastRows* written) {
+/* Returns false if the block has gone. */
+static bool decode(Relation rel, PackedPage* packed, Page decoded, ToastRows* written) {
   BlockNumber head = packed->name.head;
   PageTuples tuples;
 
-  page_tuples_form(&tuples, rel, RelationGetDescr(rel), packed);
+  const char* failure = page_tuples_form(&tuples, rel, RelationGetDescr(rel), packed);
+  if (failure != NULL) {
+    packed_page_failed_with(packed, rel, failure);
+    return false;
+  }
   page_fit(rel, &tuples, written);
   page_tuples_lay_out(&tuples, rel, head, decoded);
   page_tuples_free(&tuples);
+  return true;
 }
 
 /*
@@ -68,14 +74,14 @@ static bool flip_with_toast(Relation rel, const LogicalPage* page, const BlockOr
 }
 
 /* The pin on the head keeps the origin that we copy from being frozen behind our back. */
-static Buffer try_thaw(Relation rel, const LogicalPage* page, const PackedPage* packed) {
+static Buffer try_thaw(Relation rel, const LogicalPage* page, PackedPage* packed) {
   /* Packing a lone page again would not shrink anything. */
   int stale_rows = packed->logical_count > 1 ? packed->layout.row_count : 0;
   ToastRows written = {.rel = rel, .context = CurrentMemoryContext};
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
 
-  decode(rel, packed, decoded.data, &written);
+  if (!decode(rel, packed, decoded.data, &written)) return InvalidBuffer;
   visibilitymap_pin(rel, page->number, &bits);
 
   Buffer target = free_pages_pin(rel, NULL);
