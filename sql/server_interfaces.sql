@@ -22,7 +22,7 @@ SELECT same(query), plan_has(query, 'AvqJoin') FROM (VALUES
 -- A newer planner leaves out grouping keys that are constant or repeated.
 SELECT same(query), plan_has(query, 'AvqAggregate') FROM (VALUES
   ('SELECT kind, count(*) FROM child WHERE kind = 3 GROUP BY kind'),
-  ('SELECT kind, count(*) FROM child WHERE kind = 99 GROUP BY kind'),
+  ('SELECT kind, count(*) FROM child WHERE kind = 3 AND id % 7 <> 3 GROUP BY kind'),
   ('SELECT kind, id % 3, sum(id) FROM child WHERE kind = 2 GROUP BY kind, id % 3, kind')) queries (query);
 
 -- A scan that is switched off is not chosen, whether the planner counts that as a cost or not.
