@@ -33,7 +33,10 @@ typedef enum AvqStatus {
   AVQ_NEWER_FORMAT,
   AVQ_OUT_OF_MEMORY,
   AVQ_INVALID_ARGUMENT,
-  AVQ_NO_PAGE, /* see AvqPages */
+  AVQ_NO_PAGE,     /* see AvqPages */
+  AVQ_HOST_FAILED, /* see AvqHost */
+  AVQ_FLOAT_OVERFLOW,
+  AVQ_NUMERIC_OVERFLOW,
 } AvqStatus;
 
 /* Describes the last failure. Valid until the next one. */

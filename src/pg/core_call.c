@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "utils/float.h"
 #include "utils/lsyscache.h"
 
 #include "pg/core_call.h"
@@ -19,6 +20,11 @@ static int sqlstate_of(AvqStatus status) {
 }
 
 void core_raise(AvqStatus status) {
+  if (status == AVQ_HOST_FAILED) PG_RE_THROW();
+  if (status == AVQ_FLOAT_OVERFLOW) float_overflow_error();
+  if (status == AVQ_NUMERIC_OVERFLOW)
+    ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+            errmsg("value overflows numeric format"));
   ereport(ERROR, errcode(sqlstate_of(status)), errmsg("avq: %s", avq_error_message()));
 }
 

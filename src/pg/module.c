@@ -8,6 +8,7 @@
 
 #include "pg/compat/btree_only.h"
 #include "pg/compat/minor_version.h"
+#include "pg/engine/host.h"
 #include "pg/index/index_options.h"
 #include "pg/index/own_order.h"
 #include "pg/planner/hooks.h"
@@ -35,5 +36,6 @@ void _PG_init(void) {
   index_define_options();
   own_order_install_hooks();
   btree_only_reword_errors();
+  host_install();
   planner_install_hooks();
 }

@@ -96,9 +96,7 @@ void Reader::Datums(uint32_t index, Datum* out) {
 }
 
 void Reader::ScatteredDatums(uint32_t index, const RowMask& rows, Datum* out) {
-  const uint32_t scale_lane = column(index).scale_lane;
-  const uint32_t* drops =
-      scale_lane == kNoLane ? nullptr : vectors_.LaneValues(scale_lane, vector_).data();
+  const uint32_t* drops = ScaleDrops(index);
   WideVector picked_codes;
   IntVector picked_drops;
   size_t count = 0;

@@ -39,6 +39,11 @@ class Reader {
     if (const DocumentView* view = ViewAt(index)) return view->info();
     return IsJoined(index) ? joined_[index - first_joined_].info() : block_->column(Stored(index));
   }
+  bool IsJoined(uint32_t index) const { return index >= first_joined_ && index < AVQ_FIRST_VIEW; }
+  // The column itself, or the one that a view shows.
+  uint32_t Stored(uint32_t index) const {
+    return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].column : index;
+  }
   // Not for a view that has codes of its own.
   VectorSummary Summary(uint32_t column) {
     AVQ_ASSERT(ViewAt(column) == nullptr);
@@ -54,6 +59,11 @@ class Reader {
     if (DocumentView* view = ViewAt(column)) return view->Codes(vector_);
     return IsJoined(column) ? Joined(column).Codes(row_count())
                             : vectors_.Codes(Stored(column), vector_);
+  }
+  // The values of the column's scale lane, or null if it has none.
+  const uint32_t* ScaleDrops(uint32_t index) {
+    const uint32_t lane = column(index).scale_lane;
+    return lane == kNoLane ? nullptr : vectors_.LaneValues(lane, vector_).data();
   }
   const StringVector& PlainStrings(uint32_t column) {
     return vectors_.PlainStrings(column, vector_);
@@ -85,10 +95,6 @@ class Reader {
     DatumBuffer buffer;  // where it is just its column
   };
 
-  bool IsJoined(uint32_t index) const { return index >= first_joined_ && index < AVQ_FIRST_VIEW; }
-  uint32_t Stored(uint32_t index) const {
-    return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].column : index;
-  }
   DatumBuffer& BufferOf(uint32_t index) {
     return index >= AVQ_FIRST_VIEW ? views_[index - AVQ_FIRST_VIEW].buffer : buffers_[index];
   }

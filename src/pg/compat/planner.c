@@ -23,6 +23,14 @@ void path_add_disabled_of(Path* path, const Path* child) {
 #endif
 }
 
+int path_disabled_count(const Path* path) {
+#if PG_VERSION_NUM >= 180000
+  return path->disabled_nodes;
+#else
+  return 0;
+#endif
+}
+
 void planner_decline_all_columns(RelOptInfo* table) {
   Relids* needed = &table->attr_needed[TableOidAttributeNumber - table->min_attr];
 

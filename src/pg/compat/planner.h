@@ -10,6 +10,7 @@
  */
 void path_disable(Path* path);
 void path_add_disabled_of(Path* path, const Path* child);
+int path_disabled_count(const Path* path);
 
 /*
  * A scan's plan is usually made to return all of a table's columns, which costs a heap nothing. The

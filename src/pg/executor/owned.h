@@ -13,4 +13,24 @@
     MemoryContextRegisterResetCallback(CurrentMemoryContext, callback_);                   \
   } while (false)
 
+typedef struct OwnedPointer {
+  MemoryContextCallback callback;
+  void** pointer;
+  void (*destroy)(void*);
+} OwnedPointer;
+
+static inline void destroy_pointed_at(void* owned) {
+  ((OwnedPointer*)owned)->destroy(*((OwnedPointer*)owned)->pointer);
+}
+
+/* The same for whatever a variable in that context points at by then. */
+#define OWN_POINTER(variable, destroy_)                                          \
+  do {                                                                           \
+    OwnedPointer* owned_ = palloc(sizeof(OwnedPointer));                         \
+    *owned_ = (OwnedPointer){{destroy_pointed_at, owned_, NULL},                 \
+                             (void**)&(variable),                                \
+                             (MemoryContextCallbackFunction)(destroy_)};         \
+    MemoryContextRegisterResetCallback(CurrentMemoryContext, &owned_->callback); \
+  } while (false)
+
 #endif

@@ -93,6 +93,10 @@ static Plan* plan_join(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, Lis
 static const CustomPathMethods path_methods = {.CustomName = "AvqJoin",
                                                .PlanCustomPath = plan_join};
 
+bool is_join_path(const Path* path) {
+  return IsA(path, CustomPath) && ((const CustomPath*)path)->methods == &path_methods;
+}
+
 static Path* path_for(PlannerInfo* root, RelOptInfo* joined, const Star* star, PathTarget* target,
                       int workers, Cost output) {
   Path* scan = scan_path_create(root, star->table, star->table->reltarget, &star->scan, workers);
@@ -119,10 +123,15 @@ static Path* path_for(PlannerInfo* root, RelOptInfo* joined, const Star* star, P
   return workers > 0 && !path->path.parallel_safe ? NULL : &path->path;
 }
 
+static Cost cost_of_rows(const RelOptInfo* joined, const PathTarget* target) {
+  return joined->rows * (cpu_tuple_cost +
+                         list_length(target->exprs) * (settings.decode_cost + settings.code_cost));
+}
+
 Path* join_path_for_batches(PlannerInfo* root, RelOptInfo* joined, PathTarget* target,
                             int workers) {
   Assert(star_of(joined) != NULL);
-  return path_for(root, joined, star_of(joined), target, workers, 0);
+  return path_for(root, joined, star_of(joined), target, workers, cost_of_rows(joined, target));
 }
 
 static bool has_only_variables(const PathTarget* target) {
@@ -288,8 +297,7 @@ void join_paths_add(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer, Re
   if (!star.may_run_ahead && !is_read_to_the_end(root, joined)) return;
 
   PathTarget* target = joined->reltarget;
-  Cost output = joined->rows * (cpu_tuple_cost + list_length(target->exprs) *
-                                                     (settings.decode_cost + settings.code_cost));
+  Cost output = cost_of_rows(joined, target);
   int workers = joined->consider_parallel ? scan_path_workers(star.table) : 0;
   Path* partial = workers > 0 ? path_for(root, joined, &star, target, workers, output) : NULL;
 

@@ -8,6 +8,8 @@
 void join_paths_add(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* outer, RelOptInfo* inner,
                     JoinType type, JoinPathExtraData* details);
 
+bool is_join_path(const Path* path);
+
 /* The avq table that the relation's best AvqJoin scans, or NULL if it has none. */
 RelOptInfo* join_path_scanned_table(RelOptInfo* joined);
 

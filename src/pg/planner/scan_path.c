@@ -168,6 +168,10 @@ void scan_path_keep_top(Path* path, const TopRows* top) {
   path->rows = clamp_row_est(path->rows * top->share);
 }
 
+bool is_scan_path(const Path* path) {
+  return IsA(path, CustomPath) && ((const CustomPath*)path)->methods == &path_methods;
+}
+
 int scan_path_workers(RelOptInfo* rel) {
   if (!rel->consider_parallel) return 0;
   return compute_parallel_worker(rel, rel->pages, -1, max_parallel_workers_per_gather);

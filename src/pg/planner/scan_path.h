@@ -13,6 +13,7 @@ bool target_has_only_columns(const PathTarget* target);
 Path* scan_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, const ScanCost* cost,
                        int workers);
 int scan_path_workers(RelOptInfo* rel);
+bool is_scan_path(const Path* path);
 
 /* Has such a path drop rows, and lowers its count of them. */
 void scan_path_keep_top(Path* path, const TopRows* top);

@@ -1,0 +1,168 @@
+#include "core/engine/spill/pieces.h"
+
+#include "core/engine/data/packed_numeric.h"
+#include "core/engine/host.h"
+
+namespace avq::engine {
+namespace {
+
+constexpr size_t kWord = sizeof(uint64_t);
+
+struct ColumnHead {
+  uint32_t size;  // in words, with the head
+  bool has_nulls;
+  bool may_be_toasted;
+};
+static_assert(sizeof(ColumnHead) == kWord);
+
+size_t WordBytes(Type type) { return type.by_value && type.length <= 4 ? 4 : kWord; }
+
+bool IsAddress(Type type, uint64_t word) {
+  return word != 0 && !(type.kind == AVQ_KIND_NUMERIC && IsInline(word));
+}
+
+// Numerics need even addresses, and other values with a short header need no alignment.
+size_t StartOfValue(Type type, Bytes value, size_t used) {
+  const bool is_free =
+      type.length == AVQ_LENGTH_VARLENA && (value[0] & 1) != 0 && type.kind != AVQ_KIND_NUMERIC;
+  return is_free ? used : AlignUp(used, kWord);
+}
+
+size_t FixedBytes(const StoredColumn& column, size_t rows) {
+  return kWord + AlignUp(rows * WordBytes(column.type()), kWord) +
+         (column.nulls() != nullptr ? AlignUp(rows, kWord) : 0);
+}
+
+size_t ColumnBytes(const StoredColumn& column, Ints places) {
+  size_t size = FixedBytes(column, places.size());
+  for (size_t row = 0; column.value_bytes() > 0 && row < places.size(); ++row) {
+    const uint64_t word = column.words()[places[row]];
+    if (!IsAddress(column.type(), word)) continue;
+    const Bytes value = WholeValue(column.type(), word);
+    size = StartOfValue(column.type(), value, size) + value.size();
+  }
+  return AlignUp(size, kWord);
+}
+
+template <typename Word>
+Word* WriteWords(const StoredColumn& column, Ints places, uint8_t* to) {
+  auto* __restrict words = reinterpret_cast<Word*>(to);
+  const uint64_t* from = column.words();
+  for (size_t row = 0; row < places.size(); ++row)
+    words[row] = static_cast<Word>(from[places[row]]);
+  return words;
+}
+
+// Returns where the column ends in the piece.
+size_t WriteColumn(const StoredColumn& column, Ints places, uint8_t* piece, size_t start) {
+  const Type type = column.type();
+  size_t used = start + FixedBytes(column, places.size());
+  if (WordBytes(type) == 4) {
+    WriteWords<uint32_t>(column, places, piece + start + kWord);
+  } else {
+    auto* words = WriteWords<uint64_t>(column, places, piece + start + kWord);
+    for (size_t row = 0; column.value_bytes() > 0 && row < places.size(); ++row) {
+      if (!IsAddress(type, words[row])) continue;
+      const Bytes value = WholeValue(type, words[row]);
+      words[row] = StartOfValue(type, value, used);
+      std::memcpy(piece + words[row], value.data(), value.size());
+      used = words[row] + value.size();
+    }
+  }
+  if (column.nulls() != nullptr) {
+    uint8_t* nulls = piece + used - AlignUp(places.size(), kWord);
+    for (size_t row = 0; row < places.size(); ++row) nulls[row] = column.nulls()[places[row]];
+  }
+  used = AlignUp(used, kWord);
+  Store(piece + start, ColumnHead{static_cast<uint32_t>((used - start) / kWord),
+                                  column.nulls() != nullptr, column.may_be_toasted()});
+  return used;
+}
+
+}  // namespace
+
+void WritePieces(const RowStore& store, Ints places, size_t piece_bytes, TemporaryFile& file) {
+  const auto column_count = static_cast<uint32_t>(store.types().size());
+  const size_t row_bytes = store.bytes() / std::max(store.size(), 1U) + 1;
+  const size_t usual_rows = std::clamp<size_t>(piece_bytes / row_bytes, 1, kVectorSize);
+  for (size_t count = usual_rows; !places.empty();) {
+    const Ints own = places.first(std::min(count, places.size()));
+    size_t size = 2 * kWord;
+    for (uint32_t i = 0; i < column_count; ++i) size += ColumnBytes(store.column(i), own);
+    if (size > 2 * piece_bytes && own.size() > 1) {
+      count = own.size() / 2;
+      continue;
+    }
+    CheckInterrupts();
+    uint8_t* piece = file.Append(size);
+    Store<uint64_t>(piece, size);
+    Store<uint64_t>(piece + kWord, own.size());
+    size_t used = 2 * kWord;
+    for (uint32_t i = 0; i < column_count; ++i)
+      used = WriteColumn(store.column(i), own, piece, used);
+    AVQ_ASSERT(used == size);
+    places = places.subspan(own.size());
+    count = usual_rows;
+  }
+}
+
+void PieceChunk::Open(const TemporaryFile& file, FileExtent extent) {
+  file_ = &file;
+  left_ = extent;
+  next_size_ = 0;
+}
+
+// A short stretch is mostly one piece, so it is read whole. Otherwise each read takes the next size
+// along. Either way, a piece takes one read.
+bool PieceChunk::Advance() {
+  constexpr uint64_t kFirstRead = uint64_t{32} << 10;
+  if (left_.begin == left_.end) return false;
+  CheckInterrupts();
+  size_t have = 0;
+  const auto read = [&](uint64_t wanted) {
+    wanted = std::min(wanted, left_.end - left_.begin);
+    if (wanted <= have) return;
+    if (buffer_.size() < wanted + AVQ_READ_SLACK) buffer_.Grow(wanted + AVQ_READ_SLACK);
+    file_->Read(left_.begin + have, {buffer_.data() + have, wanted - have});
+    have = wanted;
+  };
+  if (next_size_ == 0) read(left_.end - left_.begin <= kFirstRead ? kFirstRead : kWord);
+  const uint64_t size = next_size_ != 0 ? next_size_ : avq::Load<uint64_t>(buffer_.data());
+  read(size + kWord);
+  left_.begin += size;
+  next_size_ = have > size ? avq::Load<uint64_t>(buffer_.data() + size) : 0;
+
+  Start(static_cast<uint32_t>(avq::Load<uint64_t>(buffer_.data() + kWord)));
+  size_t start = 2 * kWord;
+  for (size_t& column_start : starts_) {
+    column_start = start;
+    start += kWord * avq::Load<ColumnHead>(buffer_.data() + start).size;
+  }
+  CheckIntact(start == size, "a temporary file is damaged");
+  return true;
+}
+
+bool PieceChunk::MayBeToasted(uint32_t column) {
+  return avq::Load<ColumnHead>(buffer_.data() + starts_[column]).may_be_toasted;
+}
+
+Vector& PieceChunk::Load(uint32_t column) {
+  const Type type = types()[column];
+  const auto head = avq::Load<ColumnHead>(buffer_.data() + starts_[column]);
+  uint8_t* from = buffer_.data() + starts_[column] + kWord;
+  const uint8_t* nulls = head.has_nulls ? from + AlignUp(size() * WordBytes(type), kWord) : nullptr;
+  Vector& out = Own(column);
+  if (WordBytes(type) == 4) {
+    std::copy_n(reinterpret_cast<const int32_t*>(from), size(), out.StartIntegers(size()));
+    out.BorrowNulls(nulls);
+    return out;
+  }
+  const std::span words(reinterpret_cast<uint64_t*>(from), size());
+  for (size_t row = 0; !type.by_value && row < words.size(); ++row)
+    if (IsAddress(type, words[row])) words[row] += AddressDatum(buffer_.data());
+  ShowWords(words, nulls, out);
+  out.SetMayBeToasted(head.may_be_toasted);
+  return out;
+}
+
+}  // namespace avq::engine

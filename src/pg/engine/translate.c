@@ -1,0 +1,95 @@
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/cost.h"
+#include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
+
+#include "pg/engine/keys.h"
+#include "pg/engine/translate.h"
+#include "pg/query/expression.h"
+#include "pg/settings.h"
+
+static bool needs_more_than_columns(Node* node, void* context) {
+  if (node == NULL) return false;
+  if (IsA(node, Var)) return ((Var*)node)->varattno <= 0;
+  return IsA(node, CurrentOfExpr) || expression_tree_walker(node, needs_more_than_columns, NULL);
+}
+
+bool expression_suits_engine(const Node* expr) {
+  return expression_is_repeatable((const Expr*)expr) && !expression_returns_set((Node*)expr) &&
+         !needs_more_than_columns((Node*)expr, NULL);
+}
+
+Cost translated_cost(PlannerInfo* root, Node* expr) {
+  /* The share of the server's cost that a kernel takes, or a look-up by code. */
+  const double share = 0.2;
+  QualCost evaluation;
+
+  cost_qual_eval_node(&evaluation, expr, root);
+  return share * evaluation.per_tuple;
+}
+
+Translator* translator_create(EState* executor, List* columns) {
+  Translator* translator = palloc(sizeof(Translator));
+
+  *translator = (Translator){.executor = executor, .columns = columns};
+  return translator;
+}
+
+static AvqExpression* new_node(Translator* translator, Expr* expr) {
+  List* read = expression_columns((Node*)expr, list_length(translator->columns));
+  uint32* columns = palloc(list_length(read) * sizeof(uint32));
+  ServerExpression* server = palloc(sizeof(ServerExpression));
+  AvqExpression* node = palloc(sizeof(AvqExpression));
+  ListCell* cell;
+
+  foreach (cell, read) columns[foreach_current_index(cell)] = lfirst_int(cell);
+  *server = (ServerExpression){.executor = translator->executor,
+                               .expr = expr,
+                               .slot_columns = translator->columns,
+                               .columns = columns,
+                               .column_count = list_length(read),
+                               .context = &translator->context};
+  *node = (AvqExpression){.form = AVQ_FORM_SERVER,
+                          .type = engine_type(exprType((Node*)expr)),
+                          .columns = columns,
+                          .column_count = list_length(read),
+                          .server = server};
+  return node;
+}
+
+static void describe_constant(AvqExpression* node, const Const* constant) {
+  node->form = AVQ_FORM_CONSTANT;
+  node->is_null = constant->constisnull;
+  node->constant = constant->constlen == -1 && !constant->constisnull
+                       ? PointerGetDatum(PG_DETOAST_DATUM_PACKED(constant->constvalue))
+                       : constant->constvalue;
+}
+
+/* A relabelled value is the same to the engine, unless it becomes another kind. */
+static Expr* without_relabelling(Expr* expr) {
+  while (IsA(expr, RelabelType) && engine_type(exprType((Node*)expr)).kind ==
+                                       engine_type(exprType((Node*)((RelabelType*)expr)->arg)).kind)
+    expr = ((RelabelType*)expr)->arg;
+  return expr;
+}
+
+const AvqExpression* translate(Translator* translator, Expr* expr) {
+  ListCell* cell;
+
+  check_stack_depth();
+  expr = without_relabelling(expr);
+  foreach (cell, translator->translated) {
+    const AvqExpression* known = lfirst(cell);
+
+    if (equal(((ServerExpression*)known->server)->expr, expr)) return known;
+  }
+
+  AvqExpression* node = new_node(translator, expr);
+  if (IsA(expr, Var)) node->form = AVQ_FORM_COLUMN;
+  if (IsA(expr, Const)) describe_constant(node, (Const*)expr);
+  translator->translated = lappend(translator->translated, node);
+  return node;
+}
