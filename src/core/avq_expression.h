@@ -8,10 +8,47 @@
 extern "C" {
 #endif
 
+/* ---- Kernels ---- */
+
+/* What is known of strings, in the database's encoding and under a call's collation. */
+enum {
+  AVQ_TEXT_IS_UTF8 = 1 << 0,
+  AVQ_TEXT_HAS_CHARACTERS = 1 << 1, /* it is UTF-8, or has a byte for each character */
+  AVQ_TEXT_EQUALS_BY_BYTES = 1 << 2,
+  AVQ_TEXT_SORTS_BY_BYTES = 1 << 3,
+  AVQ_TEXT_CASES_ASCII = 1 << 4,      /* a string of ASCII changes its case as in English */
+  AVQ_TEXT_CASES_ONLY_ASCII = 1 << 5, /* and no other character has a case */
+};
+
+/* What the engine has in place of one of the server's built-in functions. */
+typedef struct AvqKernel {
+  const char* name;         /* the function's in C, or capitals for a part of SQL's syntax */
+  uint32_t text_rules;      /* those that must hold */
+  uint32_t fixed_arguments; /* a bit for each that must not read a column */
+  float cost;               /* in nanoseconds for a row, roughly */
+  uint32_t variant;
+  const void* family;
+} AvqKernel;
+
+typedef struct AvqKernels {
+  const AvqKernel* items; /* in the order of their names */
+  uint32_t count;
+} AvqKernels;
+
+AvqStatus avq_kernels(AvqKernels* kernels) AVQ_NOEXCEPT;
+
+/* ---- Expressions ---- */
+
 typedef enum AvqForm {
   AVQ_FORM_COLUMN,
   AVQ_FORM_CONSTANT,
   AVQ_FORM_SERVER, /* with no columns, it is evaluated once, when a row first needs it */
+  AVQ_FORM_CALL,   /* of a kernel */
+  /* These evaluate an argument only for the rows that the earlier ones have left open. */
+  AVQ_FORM_AND,
+  AVQ_FORM_OR,
+  AVQ_FORM_CASE, /* pairs of a condition and a value, and then the default */
+  AVQ_FORM_COALESCE,
 } AvqForm;
 
 /*
@@ -27,6 +64,9 @@ typedef struct AvqExpression {
 
   const struct AvqExpression* const* arguments;
   uint32_t argument_count;
+  const AvqKernel* kernel;
+  uint32_t text_rules;
+  AvqType element; /* of an argument that is an array */
 
   /*
    * All the columns that it reads, and a handle with which the server evaluates it on them. The

@@ -7,9 +7,13 @@
 #include "utils/lsyscache.h"
 
 #include "pg/engine/keys.h"
+#include "pg/engine/shape.h"
 #include "pg/engine/translate.h"
 #include "pg/query/expression.h"
 #include "pg/settings.h"
+
+/* Each node keeps vectors of its own, so the server takes the rest of a vast expression. */
+enum { MAX_NODES = 1000 };
 
 static bool needs_more_than_columns(Node* node, void* context) {
   if (node == NULL) return false;
@@ -68,19 +72,25 @@ static void describe_constant(AvqExpression* node, const Const* constant) {
                        : constant->constvalue;
 }
 
-/* A relabelled value is the same to the engine, unless it becomes another kind. */
-static Expr* without_relabelling(Expr* expr) {
-  while (IsA(expr, RelabelType) && engine_type(exprType((Node*)expr)).kind ==
-                                       engine_type(exprType((Node*)((RelabelType*)expr)->arg)).kind)
-    expr = ((RelabelType*)expr)->arg;
-  return expr;
+static void describe_shape(Translator* translator, AvqExpression* node, Shape shape) {
+  const AvqExpression** arguments = palloc(list_length(shape.arguments) * sizeof(AvqExpression*));
+  ListCell* cell;
+
+  foreach (cell, shape.arguments)
+    arguments[foreach_current_index(cell)] = translate(translator, lfirst(cell));
+  node->form = shape.form;
+  node->arguments = arguments;
+  node->argument_count = list_length(shape.arguments);
+  node->kernel = shape.kernel;
+  node->text_rules = shape.text_rules;
+  node->element = shape.element;
 }
 
 const AvqExpression* translate(Translator* translator, Expr* expr) {
   ListCell* cell;
 
   check_stack_depth();
-  expr = without_relabelling(expr);
+  expr = without_idle_relabelling(expr);
   foreach (cell, translator->translated) {
     const AvqExpression* known = lfirst(cell);
 
@@ -88,8 +98,12 @@ const AvqExpression* translate(Translator* translator, Expr* expr) {
   }
 
   AvqExpression* node = new_node(translator, expr);
-  if (IsA(expr, Var)) node->form = AVQ_FORM_COLUMN;
-  if (IsA(expr, Const)) describe_constant(node, (Const*)expr);
   translator->translated = lappend(translator->translated, node);
+  if (IsA(expr, Var))
+    node->form = AVQ_FORM_COLUMN;
+  else if (IsA(expr, Const))
+    describe_constant(node, (Const*)expr);
+  else if (node->column_count > 0 && list_length(translator->translated) < MAX_NODES)
+    describe_shape(translator, node, shape_of(expr));
   return node;
 }

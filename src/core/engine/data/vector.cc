@@ -10,8 +10,9 @@ namespace {
 
 template <typename T>
 void GatherRows(const T* from, Rows rows, T* __restrict to) {
+  const size_t count = rows.size();
 #pragma GCC unroll 4
-  for (size_t i = 0; i < rows.size(); ++i) to[i] = from[rows[i]];
+  for (size_t i = 0; i < count; ++i) to[i] = from[rows[i]];
 }
 
 }  // namespace

@@ -1,17 +1,48 @@
 #include "core/engine/expression/compiler.h"
 
 #include "core/engine/expression/by_code.h"
+#include "core/engine/expression/call.h"
+#include "core/engine/expression/choice.h"
 #include "core/engine/expression/leaves.h"
+#include "core/engine/kernels/kernel.h"
 
 namespace avq::engine {
 namespace {
 
-// Whether evaluating it takes longer than looking its result up by code.
-bool IsCostly(const AvqExpression& plan) { return plan.form == AVQ_FORM_SERVER; }
+// In nanoseconds for a row, as kernels' costs are.
+constexpr float kServerCost = 50;
+constexpr float kChoiceCost = 0.4F;
+constexpr float kLookUpCost = 2;  // of a result by its code
+constexpr float kNarrowingCost = 4;
+
+// It gives up once the cost is known to be that of the server.
+float CostOf(const AvqExpression& plan) {
+  if (plan.column_count == 0 || plan.form == AVQ_FORM_COLUMN) return 0;
+  if (plan.form == AVQ_FORM_SERVER) return kServerCost;
+  float cost = plan.form == AVQ_FORM_CALL ? plan.kernel->cost
+                                          : kChoiceCost * static_cast<float>(plan.argument_count);
+  for (const AvqExpression* argument : ArgumentsOf(plan))
+    if (cost < kServerCost) cost += CostOf(*argument);
+  return cost;
+}
+
+bool IsCostly(const AvqExpression& plan) { return CostOf(plan) > kLookUpCost; }
 
 }  // namespace
 
-std::unique_ptr<Expression> Compiler::Make(const AvqExpression& plan, Scope& /*scope*/) {
+bool Compiler::IsHarmless(const AvqExpression& plan, const Scope& scope) {
+  if (plan.form == AVQ_FORM_COLUMN || plan.form == AVQ_FORM_CONSTANT || scope.nodes.contains(&plan))
+    return true;
+  const bool is_cheap_and_total =
+      plan.form == AVQ_FORM_CALL
+          ? (FamilyOf(*plan.kernel).traits & kTotal) != 0 && plan.kernel->cost <= kNarrowingCost
+          : plan.form != AVQ_FORM_SERVER;
+  return is_cheap_and_total && std::ranges::all_of(ArgumentsOf(plan), [&](const auto* argument) {
+           return IsHarmless(*argument, scope);
+         });
+}
+
+std::unique_ptr<Expression> Compiler::Make(const AvqExpression& plan, Scope& scope) {
   switch (plan.form) {
     case AVQ_FORM_COLUMN:
       return MakeColumn(plan);
@@ -19,6 +50,15 @@ std::unique_ptr<Expression> Compiler::Make(const AvqExpression& plan, Scope& /*s
       return MakeFixed(plan);
     case AVQ_FORM_SERVER:
       return plan.column_count == 0 ? MakeFixed(plan) : MakeServerCall(plan);
+    case AVQ_FORM_CALL:
+      return MakeCall(plan, *this, scope);
+    case AVQ_FORM_AND:
+    case AVQ_FORM_OR:
+      return MakeJunction(plan, *this, scope);
+    case AVQ_FORM_CASE:
+      return MakeCase(plan, *this, scope);
+    case AVQ_FORM_COALESCE:
+      return MakeCoalesce(plan, *this, scope);
   }
   Fail(AVQ_INVALID_ARGUMENT, "an expression has an unknown form");
 }

@@ -22,6 +22,8 @@ class Compiler {
   Types input() const { return input_; }
   // With `keep_coded`, an expression of one coded column is coded even if it is cheap.
   Expression& Compile(const AvqExpression& plan, Scope& scope, bool keep_coded = false);
+  // Whether it may as well be evaluated for all of the scope's rows, though only some need it.
+  static bool IsHarmless(const AvqExpression& plan, const Scope& scope);
 
  private:
   std::unique_ptr<Expression> Make(const AvqExpression& plan, Scope& scope);

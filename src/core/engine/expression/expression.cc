@@ -29,16 +29,21 @@ void EvaluateInServer(void* server, std::span<const AvqDatums> arguments, uint32
   if (!has_nulls) out.BorrowNulls(nullptr);
 }
 
+void Expression::AskServer(Chunk& chunk, Evaluation& evaluation, Vector& out) const {
+  evaluation.BeforeServer();
+  std::vector<AvqDatums> arguments;
+  for (const uint32_t column : std::span(plan_.columns, plan_.column_count))
+    arguments.push_back({chunk.Column(column).datums(), chunk.Column(column).nulls()});
+  EvaluateInServer(plan_.server, arguments, chunk.size(), evaluation, out);
+}
+
 Vector& Expression::Evaluate(Chunk& chunk, Evaluation& evaluation) {
   AVQ_ASSERT(chunk.size() > 0);
   if (computed_serial_ == chunk.serial()) return *computed_;
   computed_serial_ = 0;
   computed_ = Compute(chunk, evaluation);
   if (computed_ == nullptr) {
-    std::vector<AvqDatums> arguments;
-    for (const uint32_t column : std::span(plan_.columns, plan_.column_count))
-      arguments.push_back({chunk.Column(column).datums(), chunk.Column(column).nulls()});
-    EvaluateInServer(plan_.server, arguments, chunk.size(), evaluation, result_);
+    AskServer(chunk, evaluation, result_);
     computed_ = &result_;
   }
   AVQ_ASSERT(computed_->size() == chunk.size());

@@ -10,6 +10,10 @@
 
 namespace avq::engine {
 
+inline std::span<const AvqExpression* const> ArgumentsOf(const AvqExpression& plan) {
+  return {plan.arguments, plan.argument_count};
+}
+
 // Thrown to have the same rows evaluated again, at most so many at a time.
 struct TooManyRows {
   uint32_t most;
@@ -52,6 +56,7 @@ class Expression {
   // Returns null to decline. It may use result().
   virtual Vector* Compute(Chunk& chunk, Evaluation& evaluation) = 0;
   Vector& result() { return result_; }
+  void AskServer(Chunk& chunk, Evaluation& evaluation, Vector& out) const;
 
  private:
   const AvqExpression& plan_;
