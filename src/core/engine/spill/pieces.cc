@@ -106,7 +106,8 @@ void WritePieces(const RowStore& store, Ints places, size_t piece_bytes, Tempora
   }
 }
 
-void PieceChunk::Open(const TemporaryFile& file, FileExtent extent) {
+void PieceChunk::Open(const TemporaryFile& file, FileExtent extent, uint32_t first_read) {
+  first_read_ = first_read;
   file_ = &file;
   left_ = extent;
   next_size_ = 0;
@@ -115,7 +116,6 @@ void PieceChunk::Open(const TemporaryFile& file, FileExtent extent) {
 // A short stretch is mostly one piece, so it is read whole. Otherwise each read takes the next size
 // along. Either way, a piece takes one read.
 bool PieceChunk::Advance() {
-  constexpr uint64_t kFirstRead = uint64_t{32} << 10;
   if (left_.begin == left_.end) return false;
   CheckInterrupts();
   size_t have = 0;
@@ -126,7 +126,7 @@ bool PieceChunk::Advance() {
     file_->Read(left_.begin + have, {buffer_.data() + have, wanted - have});
     have = wanted;
   };
-  if (next_size_ == 0) read(left_.end - left_.begin <= kFirstRead ? kFirstRead : kWord);
+  if (next_size_ == 0) read(left_.end - left_.begin <= first_read_ ? first_read_ : kWord);
   const uint64_t size = next_size_ != 0 ? next_size_ : avq::Load<uint64_t>(buffer_.data());
   read(size + kWord);
   left_.begin += size;

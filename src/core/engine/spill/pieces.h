@@ -19,7 +19,8 @@ class PieceChunk final : public Chunk {
  public:
   explicit PieceChunk(Types types) : Chunk(types), starts_(types.size()) {}
 
-  void Open(const TemporaryFile& file, FileExtent extent);
+  // A stretch of up to `first_read` bytes is read whole.
+  void Open(const TemporaryFile& file, FileExtent extent, uint32_t first_read = 32 << 10);
   // Moves to the next piece. Returns false after the last.
   bool Advance();
   size_t memory() const { return buffer_.size(); }
@@ -31,6 +32,7 @@ class PieceChunk final : public Chunk {
 
   const TemporaryFile* file_ = nullptr;
   FileExtent left_{};
+  uint32_t first_read_ = 0;
   uint64_t next_size_ = 0;  // if it came with the last piece
   Region buffer_;
   std::vector<size_t> starts_;
