@@ -254,6 +254,21 @@ SELECT same('TABLE t');
 CALL on_both('DROP TABLE t');
 DROP FUNCTION interrupt;
 
+-- A thaw toasts its values once, though the free space map names pages that a block has taken.
+CALL on_both('CREATE TABLE t (id int PRIMARY KEY, body text) WITH (vacuum_truncate = off)');
+INSERT INTO avq.t SELECT n, report(0, 1500) FROM generate_series(1, 200) n;
+DELETE FROM avq.t;
+VACUUM avq.t;
+CALL on_both('INSERT INTO t SELECT n, gibberish(n, 3000) FROM generate_series(1, 100) n');
+VACUUM avq.t;
+CALL on_both('INSERT INTO t VALUES (0)');
+SELECT pg_stat_force_next_flush();
+BEGIN;
+SELECT state(), same('DELETE FROM t WHERE id = 1 RETURNING id');
+SELECT n_tup_ins BETWEEN 100 AND 200 FROM pg_stat_xact_all_tables WHERE relid = toast_of('avq.t');
+COMMIT;
+CALL on_both('DROP TABLE t');
+
 -- Temporary tables.
 CREATE TEMP TABLE scratch (LIKE source, PRIMARY KEY (id)) USING avq;
 INSERT INTO scratch TABLE source;

@@ -105,6 +105,16 @@ static Buffer extend_file(Relation rel) {
   return buffer;
 }
 
+/* The free space map may name pages that blocks have since taken, and a failed thaw is costly. */
+static bool looks_free(Relation rel, Buffer buffer) {
+  BlockNumber physical = BufferGetBlockNumber(buffer);
+
+  LockBuffer(buffer, BUFFER_LOCK_SHARE);
+  bool is_empty = physical != META_PAGE && page_is_empty_heap(BufferGetPage(buffer));
+  LockBuffer(buffer, BUFFER_LOCK_UNLOCK);
+  return is_empty && !BlockNumberIsValid(map_logical_of(rel, physical));
+}
+
 Buffer free_pages_pin(Relation rel, FreePages* set) {
   Assert(no_page_is_locked());
   for (;;) {
@@ -119,7 +129,7 @@ Buffer free_pages_pin(Relation rel, FreePages* set) {
 
     /* From here on it can gain a number only by gaining a row, which seizing would notice. */
     Buffer buffer = ReadBuffer(rel, physical);
-    if (physical != META_PAGE && !BlockNumberIsValid(map_logical_of(rel, physical))) return buffer;
+    if (looks_free(rel, buffer)) return buffer;
     ReleaseBuffer(buffer);
     CHECK_FOR_INTERRUPTS();
   }
