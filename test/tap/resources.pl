@@ -69,6 +69,20 @@ is(
     'packs them and loses no row'
 );
 
+# At this target, ANALYZE wants 1,500 rows: 90 MB of these, and at most 12 MB of a heap's.
+sql($node, <<~'SQL');
+    CREATE TABLE avq.long USING avq AS
+    SELECT n AS id, n % 4 AS kind, body FROM generate_series(1, 1500) n, repeat('x', 60000) body
+    SQL
+my $analyze = 'SET default_statistics_target = 5; ANALYZE avq.long';
+cmp_ok(peak_growth('SELECT max(length(body)) FROM avq.long', $analyze),
+    '<', 40, 'ANALYZE of long rows');
+is(
+    sql($node, <<~'SQL'), "1500|id|-1\n1500|kind|4", 'still counts them all, and gives statistics');
+    SELECT reltuples, attname, n_distinct FROM pg_stats, pg_class
+    WHERE oid = 'avq.long'::regclass AND tablename = 'long' AND attname <> 'body' ORDER BY 2
+    SQL
+
 sql($node, on_both('CREATE TABLE cycled (id int, label text)'));
 my @sizes;
 for my $ten (0 .. 4) {

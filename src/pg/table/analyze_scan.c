@@ -8,12 +8,15 @@
 #include "common/pg_prng.h"
 
 #include "pg/compat/server.h"
+#include "pg/storage/block_write.h"
+#include "pg/storage/long_values.h"
 #include "pg/storage/packing_debt.h"
 #include "pg/table/estimate.h"
 #include "pg/table/scan.h"
 
 /* As in the server's sample size. */
 enum { PAGES_PER_STATISTICS_TARGET = 300 };
+enum { PROBED_PAGES = 64 };
 
 struct AnalyzeScan {
   BlockNumber physical_pages;
@@ -21,10 +24,51 @@ struct AnalyzeScan {
   BlockNumber next_page;
   BlockNumber end_page;
   BlockNumber shares_read;
+  double offered_share; /* of the live rows on those pages */
   double live_rows;
   double debt;
   bool owes_share;
 };
+
+/* A packed page's rows on average, and their plain size in pages. */
+typedef struct PageLoad {
+  double rows;
+  double plain_pages;
+} PageLoad;
+
+static PageLoad probe_packed_pages(const TableScan* scan) {
+  PageLoad sum = {0};
+
+  for (uint64 probe = 0; probe < PROBED_PAGES; probe++) {
+    LogicalPage page =
+        logical_page_lock(scan->base.rs_rd, probe * scan->logical_end / PROBED_PAGES, NULL);
+
+    if (page.state == PAGE_PACKED && block_head_in_buffer_is_sound(page.buffer)) {
+      Page head = BufferGetPage(page.buffer);
+      double probes_worth = (double)block_head_of(head)->logical_count * PROBED_PAGES;
+
+      sum.rows += block_head_of(head)->row_count / probes_worth;
+      sum.plain_pages += block_plain_pages(head) / probes_worth;
+    }
+    logical_page_unlock(&page);
+  }
+  return sum;
+}
+
+/*
+ * ANALYZE keeps its sample in memory, and counts on no row being larger than a page. Where packed
+ * rows are, it is offered only as many as take the same memory.
+ */
+static double share_to_offer(const TableScan* scan, const AnalyzeScan* analyze,
+                             BlockNumber wanted) {
+  if (!table_codes_long_values(scan->base.rs_rd) || scan->logical_end == 0) return 1;
+
+  PageLoad load = probe_packed_pages(scan);
+  double pages_read = (double)scan->logical_end / analyze->stride *
+                      Min((double)wanted / analyze->physical_pages, 1);
+
+  return load.plain_pages > load.rows ? wanted / (load.plain_pages * pages_read) : 1;
+}
 
 static AnalyzeScan* start_analyze(TableScan* scan) {
   AnalyzeScan* analyze = MemoryContextAllocZero(scan->rows.context, sizeof(AnalyzeScan));
@@ -33,6 +77,7 @@ static AnalyzeScan* start_analyze(TableScan* scan) {
   analyze->physical_pages = Max(RelationGetNumberOfBlocks(scan->base.rs_rd), 1);
   analyze->stride =
       Max(meta_counts(scan->base.rs_rd).used_pages / Max(analyze->physical_pages, wanted), 1);
+  analyze->offered_share = share_to_offer(scan, analyze, wanted);
   analyze->debt = packing_debt_of_table(scan->base.rs_rd, estimate_row_count(scan->base.rs_rd));
   return analyze;
 }
@@ -100,6 +145,7 @@ bool analyze_scan_next_row(TableScanDesc base, TransactionId oldest_xmin, double
       if (fate != ROW_LIVE) continue;
       *live_rows += analyze->stride;
       analyze->live_rows += analyze->stride;
+      if (pg_prng_double(&pg_global_prng_state) >= analyze->offered_share) continue;
       page_rows_store(&scan->rows, index, slot);
       return true;
     }
