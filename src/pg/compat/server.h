@@ -10,6 +10,7 @@
 #include "access/heapam.h"
 #include "access/heapam_xlog.h"
 #include "access/hio.h"
+#include "access/transam.h"
 #include "commands/vacuum.h"
 #include "miscadmin.h"
 #include "pgstat.h"
@@ -99,6 +100,18 @@ static inline void check_snapshot_age_on_page(Snapshot snapshot, Relation rel, P
 #if PG_VERSION_NUM < 170000
   TestForOldSnapshot(snapshot, rel, page);
 #endif
+}
+
+/* Whether the server has begun to warn of wraparound, after which it soon refuses new ids. */
+static inline bool transaction_ids_are_scarce(void) {
+  LWLockAcquire(XidGenLock, LW_SHARED);
+#if PG_VERSION_NUM >= 170000
+  TransactionId limit = TransamVariables->xidWarnLimit;
+#else
+  TransactionId limit = ShmemVariableCache->xidWarnLimit;
+#endif
+  LWLockRelease(XidGenLock);
+  return TransactionIdFollowsOrEquals(ReadNextTransactionId(), limit);
 }
 
 static inline bool is_autovacuum_worker(void) {

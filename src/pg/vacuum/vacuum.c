@@ -118,19 +118,22 @@ static ShrinkPolicy shrink_policy(const Vacuum* vacuum, bool allowed) {
   return vacuum->disk_was_full ? SHRINK_AT_ONCE : SHRINK_SPARING_STANDBYS;
 }
 
-static Survey* shrink(Vacuum* vacuum) {
-  ShrinkPolicy policy = shrink_policy(vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED);
+/* Truncating takes a transaction id for its lock, and only VACUUM can end a shortage of them. */
+static ShrinkPolicy present_shrink_policy(const Vacuum* vacuum) {
+  return shrink_policy(
+      vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED && !transaction_ids_are_scarce());
+}
 
+static Survey* shrink(Vacuum* vacuum) {
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_TRUNCATE);
-  return vacuum_tidy_up(vacuum->rel, vacuum->strategy, policy);
+  return vacuum_tidy_up(vacuum->rel, vacuum->strategy, present_shrink_policy(vacuum));
 }
 
 /* A page that is always busy would hold the file's end for ever. Packed, it thaws into a hole. */
 static Survey* shrink_past_busy_pages(Vacuum* vacuum, Survey* survey) {
   BlockNumber size = RelationGetNumberOfBlocks(vacuum->rel);
   BlockNumber packed_before = vacuum->packing.packed_pages;
-  uint32 gain = shrink_possible_gain(
-      survey, shrink_policy(vacuum, vacuum->params->truncate != VACOPTVALUE_DISABLED));
+  uint32 gain = shrink_possible_gain(survey, present_shrink_policy(vacuum));
 
   if (!is_autovacuum_worker() || survey->loose_pages == 0 || survey->spared_standbys ||
       gain < Max(size / BLOCKED_SHARE, MIN_BLOCKED_PAGES))
@@ -244,12 +247,8 @@ void vacuum_table(Relation rel, VacuumParams* params, BufferAccessStrategy strat
 
   pgstat_progress_update_param(PROGRESS_VACUUM_PHASE, PROGRESS_VACUUM_PHASE_FINAL_CLEANUP);
   update_statistics(&vacuum);
-  /*
-   * Retired TOAST rows can be removed only once the id that was next at the time has been used. A
-   * cluster that is due for freezing may be refusing new ids, and then needs this VACUUM to
-   * succeed.
-   */
-  if (vacuum.packing.retired_toast && !ForceTransactionIdLimitUpdate()) GetCurrentTransactionId();
+  /* Retired TOAST rows can be removed only once the id that was next at the time has been used. */
+  if (vacuum.packing.retired_toast && !transaction_ids_are_scarce()) GetCurrentTransactionId();
   pgstat_progress_end_command();
   report(&vacuum);
 
