@@ -59,6 +59,8 @@ static void define_test_settings(void) {
   DefineCustomIntVariable(
       "avq.debug_crash_skip", "How often the step in avq.debug_crash_at passes before the crash.",
       NULL, &settings.debug_crash_skip, 0, 0, INT_MAX, PGC_SUSET, 0, NULL, NULL, NULL);
+  DefineCustomStringVariable("avq.debug_pause_at", "Waits for advisory lock 0 at the named step.",
+                             NULL, &settings.debug_pause_at, "", PGC_SUSET, 0, NULL, NULL, NULL);
 }
 
 void settings_define(void) {

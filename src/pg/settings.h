@@ -23,6 +23,7 @@ typedef struct Settings {
   int debug_first_page;
   char* debug_crash_at;
   int debug_crash_skip;
+  char* debug_pause_at;
 } Settings;
 
 extern Settings settings;

@@ -81,6 +81,7 @@ static Buffer try_thaw(Relation rel, const LogicalPage* page, PackedPage* packed
   Buffer bits = InvalidBuffer;
   PGAlignedBlock decoded;
 
+  pause_point("thaw-block-opened");
   if (!decode(rel, packed, decoded.data, &written)) return InvalidBuffer;
   visibilitymap_pin(rel, page->number, &bits);
 
