@@ -27,7 +27,8 @@ export CORE_CXXFLAGS := $(CXXFLAGS)
 endif
 CORE_FLAGS := -std=c++20 -Isrc -MMD -MP -O3 -g -fPIC -fvisibility=hidden -fno-strict-aliasing -fwrapv \
   -fstack-protector-strong -D_FORTIFY_SOURCE=2 $(COPT) $(CORE_CXXFLAGS)
-SHLIB_LINK = -lstdc++ -lhwy -lisal -lzstd -Wl,--version-script=src/pg/exports.map
+# Highway's library is needed only where src/core/simd/targets.cc does not stand in for it.
+SHLIB_LINK = -lstdc++ -Wl,--as-needed -lhwy -lisal -lzstd -Wl,--version-script=src/pg/exports.map
 EXTRA_CLEAN = build
 
 test_names = $(shell PG_CONFIG='$(PG_CONFIG)' test/scripts/needs met $(sort $(wildcard $(1))))

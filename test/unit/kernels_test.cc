@@ -1,6 +1,7 @@
 // Other tests run only the best instruction set, so this compares each one with the scalar form.
 #include "core/simd/kernels.h"
 
+#include <dlfcn.h>
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
@@ -45,6 +46,19 @@ std::vector<uint32_t> RunKernels(const Kernels& kernels, uint32_t width, uint32_
   keep();
   return results;
 }
+
+#if HWY_ARCH_X86_64
+// Highway's own library is the oracle. The program's definitions hide its functions from the
+// linker.
+TEST(Kernels, InstructionSetsAreThoseThatHighwayDetects) {
+  void* library = dlopen("libhwy.so", RTLD_NOW);
+  ASSERT_NE(library, nullptr);
+  void* detect = dlsym(library, "_ZN3hwy16SupportedTargetsEv");
+  ASSERT_NE(detect, nullptr);
+  constexpr int64_t kOurs = HWY_SSE4 | HWY_AVX2 | HWY_AVX3;
+  EXPECT_EQ(hwy::SupportedTargets() & kOurs, reinterpret_cast<int64_t (*)()>(detect)() & kOurs);
+}
+#endif
 
 TEST(Kernels, EveryInstructionSetAgreesWithScalar) {
   for (int64_t targets = hwy::SupportedTargets(); targets != 0; targets &= targets - 1) {
