@@ -44,6 +44,10 @@ void FreeRowArray(void* array, size_t bytes) noexcept {
   spares.arrays[spares.count++] = std::move(spare);
 }
 
-void ReleaseSpareRowArrays() noexcept { spares = Spares(); }
+// Every transaction ends with this, so it must not touch the arrays that are unused.
+void ReleaseSpareRowArrays() noexcept {
+  while (spares.count > 0) spares.arrays[--spares.count] = {};
+  spares.bytes = 0;
+}
 
 }  // namespace avq
