@@ -58,6 +58,8 @@ SELECT by_plan('Bitmap Heap', 'SELECT id, note FROM t WHERE k < 9000 AND note LI
 SET work_mem = '64kB';
 SELECT by_plan('Bitmap Heap', 'SELECT sum(price), count(shade) FROM t WHERE k < 30000 AND id > 5');
 RESET work_mem;
+-- The key is not decoded for a page that needs no recheck.
+SELECT buffers_of('SELECT max(price) FROM t WHERE k < 100') + 50 < buffers_of('SELECT max(price), max(k) FROM t WHERE k < 100');
 SET enable_indexscan = on;
 SET enable_bitmapscan = off;
 
@@ -115,6 +117,11 @@ ANALYZE avq.notes;
 SELECT plan_has($$SELECT * FROM notes WHERE doc @> ANY (ARRAY(SELECT jsonb_build_object('account', n) FROM generate_series(1, 20) n))$$, 'Bitmap Index');
 SELECT plan_has($$SELECT sum(n) FROM notes WHERE upper(own) < '0C'$$, 'Index Scan'),
        plan_has($$SELECT sum(n) FROM notes WHERE upper(shared) = 'KIND 3'$$, 'AvqScan');
+-- Here the first pages need no recheck, and later ones do.
+CALL on_both('CREATE INDEX ON notes (n)');
+SET enable_seqscan = off;
+SELECT by_plan('BitmapOr', $$SELECT count(*), max(own) FROM notes WHERE n < 50 OR doc @> '{"account": 7}'$$);
+RESET enable_seqscan;
 
 -- A scan that passes a few rows of each vector decodes just their strings, NULLs among them.
 SELECT same(query), plan_has(query, 'AvqScan') FROM unnest(ARRAY[

@@ -53,7 +53,7 @@ static bool analyze_next_page(TableScanDesc scan, BlockNumber physical,
 /* Here the method walks the bitmap itself. */
 static bool bitmap_next_row(TableScanDesc scan, TupleTableSlot* slot, bool* recheck,
                             uint64* lossy_pages, uint64* exact_pages) {
-  while (!callbacks->bitmap_next_row(scan, slot)) {
+  while (!callbacks->bitmap_next_row(scan, *recheck, slot)) {
     OffsetNumber offsets[TBM_MAX_TUPLES_PER_PAGE];
     TBMIterateResult page;
 
@@ -75,7 +75,7 @@ static bool bitmap_next_page(TableScanDesc scan, TBMIterateResult* page) {
 }
 
 static bool bitmap_next_row(TableScanDesc scan, TBMIterateResult* page, TupleTableSlot* slot) {
-  return callbacks->bitmap_next_row(scan, slot);
+  return callbacks->bitmap_next_row(scan, page->recheck, slot);
 }
 #endif
 

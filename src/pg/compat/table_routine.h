@@ -29,8 +29,9 @@ typedef struct PortableCallbacks {
   /* Without offsets, any row of the page may match. Returns whether the page has rows to give. */
   bool (*bitmap_next_page)(TableScanDesc scan, BlockNumber logical, const OffsetNumber* offsets,
                            int count);
-  /* Also returns false before the first page. */
-  bool (*bitmap_next_row)(TableScanDesc scan, TupleTableSlot* slot);
+  /* Also returns false before the first page. `is_rechecked` is as the server has it for the page.
+   */
+  bool (*bitmap_next_row)(TableScanDesc scan, bool is_rechecked, TupleTableSlot* slot);
 } PortableCallbacks;
 
 /* Keeps the pointer. There is only one table method, so this is called for only one routine. */

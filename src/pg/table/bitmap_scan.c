@@ -18,10 +18,11 @@ bool bitmap_scan_next_page(TableScanDesc base, BlockNumber logical, const Offset
   return scan->rows.count > 0;
 }
 
-bool bitmap_scan_next_row(TableScanDesc base, TupleTableSlot* slot) {
+bool bitmap_scan_next_row(TableScanDesc base, bool is_rechecked, TupleTableSlot* slot) {
   TableScan* scan = (TableScan*)base;
 
   if (scan->position >= scan->rows.count) return false;
+  if (is_rechecked) slot_expect_rechecks(slot);
   page_rows_store(&scan->rows, scan->position++, slot);
   pgstat_count_heap_fetch(base->rs_rd);
   return true;

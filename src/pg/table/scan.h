@@ -39,7 +39,7 @@ Size scan_parallel_initialize(Relation rel, ParallelTableScanDesc parallel);
 /* bitmap_scan.c */
 bool bitmap_scan_next_page(TableScanDesc base, BlockNumber logical, const OffsetNumber* offsets,
                            int count);
-bool bitmap_scan_next_row(TableScanDesc base, TupleTableSlot* slot);
+bool bitmap_scan_next_row(TableScanDesc base, bool is_rechecked, TupleTableSlot* slot);
 
 /* sample_scan.c */
 bool sample_scan_next_page(TableScanDesc base, struct SampleScanState* state);

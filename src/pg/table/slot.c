@@ -29,6 +29,7 @@ typedef struct RowSlot {
   bool is_limited;
   bool wants_xmin;
   const Bitmapset* wanted;
+  const Bitmapset* wanted_for_rechecks; /* NULL if it adds nothing */
 } RowSlot;
 
 static void drop_tuple(RowSlot* slot) {
@@ -323,4 +324,23 @@ void slot_limit_columns(TupleTableSlot* base, const Bitmapset* columns, bool wan
   slot->is_limited = true;
   slot->wanted = columns;
   slot->wants_xmin = wants_xmin;
+}
+
+void slot_prepare_for_rechecks(TupleTableSlot* base, const Bitmapset* columns) {
+  RowSlot* slot = (RowSlot*)base;
+
+  Assert(base->tts_ops == &row_slot_ops && slot->is_limited &&
+         bms_is_subset(slot->wanted, columns));
+  slot->wanted_for_rechecks = bms_equal(slot->wanted, columns) ? NULL : columns;
+}
+
+void slot_expect_rechecks(TupleTableSlot* base) {
+  RowSlot* slot = (RowSlot*)base;
+
+  if (base->tts_ops != &row_slot_ops || slot->wanted_for_rechecks == NULL) return;
+  row_slot_clear(base);
+  if (slot->window != NULL) row_window_free(slot->window);
+  slot->window = NULL;
+  slot->wanted = slot->wanted_for_rechecks;
+  slot->wanted_for_rechecks = NULL;
 }

@@ -29,4 +29,9 @@ const char* slot_store_fetched(TupleTableSlot* base, const PackedPlace* place,
  */
 void slot_limit_columns(TupleTableSlot* base, const Bitmapset* columns, bool wants_xmin);
 
+/* Names a wider set, which holds once a row has to be checked against an index's conditions. */
+void slot_prepare_for_rechecks(TupleTableSlot* base, const Bitmapset* columns);
+/* Makes any such set hold from the next row on. Takes a slot of any kind, and may empty it. */
+void slot_expect_rechecks(TupleTableSlot* base);
+
 #endif

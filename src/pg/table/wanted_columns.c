@@ -6,6 +6,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/rel.h"
 
+#include "pg/index/index_method.h"
 #include "pg/table/slot.h"
 #include "pg/table/wanted_columns.h"
 
@@ -21,29 +22,43 @@ static bool reads_header(const Bitmapset* numbers) {
   return false;
 }
 
-/* The node hands its own slot on only if its target list has every column. */
-static void limit_scan(ScanState* scan, List* rechecks, List* orderings) {
-  const Scan* plan = (const Scan*)scan->ps.plan;
-  List* expressions[] = {plan->plan.targetlist, plan->plan.qual, rechecks, orderings};
-  Bitmapset* numbers = NULL;
+static Bitmapset* indexes_of(const Bitmapset* numbers) {
   Bitmapset* columns = NULL;
+
+  for (int member = -FirstLowInvalidHeapAttributeNumber;
+       (member = bms_next_member(numbers, member)) >= 0;)
+    columns = bms_add_member(columns, member + FirstLowInvalidHeapAttributeNumber - 1);
+  return columns;
+}
+
+/*
+ * The node hands its own slot on only if its target list has every column. `rechecks` are evaluated
+ * only after slot_expect_rechecks, and `others` at any time.
+ */
+static void limit_scan(ScanState* scan, List* others, List* rechecks) {
+  const Scan* plan = (const Scan*)scan->ps.plan;
+  List* expressions[] = {plan->plan.targetlist, plan->plan.qual, others};
+  Bitmapset* numbers = NULL;
 
   if (scan->ss_ScanTupleSlot->tts_ops != &row_slot_ops) return;
   for (size_t i = 0; i < lengthof(expressions); i++)
     pull_varattnos((Node*)expressions[i], plan->scanrelid, &numbers);
+
+  Bitmapset* columns = indexes_of(numbers);
+  pull_varattnos((Node*)rechecks, plan->scanrelid, &numbers);
   if (has_attribute(numbers, InvalidAttrNumber)) return;
-  for (int member = -FirstLowInvalidHeapAttributeNumber;
-       (member = bms_next_member(numbers, member)) >= 0;)
-    columns = bms_add_member(columns, member + FirstLowInvalidHeapAttributeNumber - 1);
   slot_limit_columns(scan->ss_ScanTupleSlot, columns, reads_header(numbers));
+  if (rechecks != NIL) slot_prepare_for_rechecks(scan->ss_ScanTupleSlot, indexes_of(numbers));
 }
 
-/* A B-tree never has its conditions checked again. */
+/* Neither kind of B-tree ever has its conditions checked again. */
 static void limit_index_scan(IndexScanState* scan) {
   const IndexScan* plan = (const IndexScan*)scan->ss.ps.plan;
-  bool is_exact = scan->iss_RelationDesc->rd_rel->relam == BTREE_AM_OID;
+  Relation index = scan->iss_RelationDesc;
+  bool is_exact = index->rd_rel->relam == BTREE_AM_OID || is_avq_index(index);
 
-  limit_scan(&scan->ss, is_exact ? NIL : plan->indexqualorig, plan->indexorderbyorig);
+  limit_scan(&scan->ss,
+             is_exact ? NIL : list_concat_copy(plan->indexqualorig, plan->indexorderbyorig), NIL);
 }
 
 static void limit_index_only_scan(IndexOnlyScanState* scan) {
@@ -58,7 +73,7 @@ static bool limit_node(PlanState* node, void* unused) {
       limit_index_scan((IndexScanState*)node);
       break;
     case T_BitmapHeapScanState:
-      limit_scan((ScanState*)node, ((BitmapHeapScan*)node->plan)->bitmapqualorig, NIL);
+      limit_scan((ScanState*)node, NIL, ((BitmapHeapScan*)node->plan)->bitmapqualorig);
       break;
     case T_IndexOnlyScanState:
       limit_index_only_scan((IndexOnlyScanState*)node);
