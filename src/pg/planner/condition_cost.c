@@ -87,9 +87,14 @@ static double share_evaluated(const TableProfile* profile, const Condition* cond
                   sorts_by_bytes(condition->column_type, condition->collation));
 
   if (bisects) return 1 - costs->has_codes;
-  if (costs->has_paths > 0 && expression_paths((Node*)condition->expr, condition->column) != NIL)
-    return costs->path_distinct_share + (1 - costs->has_paths) * costs->distinct_share;
-  return costs->distinct_share;
+  if (costs->has_paths == 0 || expression_paths((Node*)condition->expr, condition->column) == NIL)
+    return costs->distinct_share;
+
+  /* Such a test runs only on the few values at which its outcome can change. */
+  bool searches = condition->kind == CONDITION_PATH && (condition->path.strings_follow_needles ||
+                                                        condition->path.numbers_follow_needles);
+  return (searches ? 0 : costs->path_distinct_share) +
+         (1 - costs->has_paths) * costs->distinct_share;
 }
 
 static Cost cost_on_one_column(PlannerInfo* root, const TableProfile* profile,

@@ -24,7 +24,7 @@
 /* Starting a scan, and opening a block and its columns, as multiples of avq.fetch_cost. */
 enum { START_FETCHES = 20, BLOCK_FETCHES = 10 };
 /* A scan decodes so many strings together in the time that it takes for one on its own. */
-enum { STRINGS_FOR_ONE = 32 };
+enum { STRINGS_FOR_ONE = 16 };
 /* The share of the blocks that a key filter lets through for a key that they lack. */
 #define FALSE_POSITIVES 0.07
 
@@ -173,6 +173,14 @@ void cost_adjust_plain_scan(PlannerInfo* root, RelOptInfo* rel, const TableProfi
                 cost_of_nanoseconds(profile->columns[lfirst_int(cell)].costs.scan_nanoseconds);
   path->total_cost += share * profile->packed_share * rel->tuples *
                       (decoding + cost_of_long_arguments(root, profile, conditions));
+  cost_add_warm_up(path);
+}
+
+/* The same workers serve all of a table's partitions, so these must not each pay for them. */
+void cost_add_warm_up(Path* path) {
+  if (!path->parallel_aware || path->parent->reloptkind != RELOPT_BASEREL) return;
+  path->startup_cost += parallel_warm_up_cost();
+  path->total_cost += parallel_warm_up_cost();
 }
 
 List* columns_read(RelOptInfo* rel, const TableProfile* profile) {

@@ -41,5 +41,7 @@ double orderliness(PlannerInfo* root, RelOptInfo* rel, int column);
 double parallel_share(int workers);
 /* Each worker loads this library, and the catalog entries of the table. */
 Cost parallel_warm_up_cost(void);
+/* Adds that to one of the server's scans, if it is a parallel one. */
+void cost_add_warm_up(Path* path);
 
 #endif

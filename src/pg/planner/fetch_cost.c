@@ -120,4 +120,5 @@ void cost_adjust_fetches(PlannerInfo* root, RelOptInfo* rel, const TableProfile*
   /* The server spreads the reads over a loop's repetitions, so its figure can be lower. */
   if (path->total_cost < disable_cost)
     path->total_cost += profile->packed_share * (Min(as_blocks - as_heap, 0) + share * decoding);
+  cost_add_warm_up(path);
 }
