@@ -47,15 +47,23 @@ void CheckPlanHas(const Strings& plan, const std::string& text) {
 }
 
 Choice TimeChoice(Connection& connection, const std::string& sql, int64_t repeats) {
-  AllowOnly(connection, kScanSettings);
-  Choice choice{TimeQuery(connection, sql, repeats), INFINITY};
-  for (const Strings& allowed : kForcedPlans) {
+  const auto time_with = [&](const Strings& allowed) {
     AllowOnly(connection, allowed);
-    TimedAnswer forced = TimeQuery(connection, sql, 1);
-    if (forced.seconds < kHopeless * choice.chosen.seconds)
-      forced = TimeQuery(connection, sql, repeats);
+    return TimeQuery(connection, sql, 1);
+  };
+  Choice choice{time_with(kScanSettings), INFINITY};
+  std::vector<Strings> rivals;
+  for (const Strings& allowed : kForcedPlans) {
+    const TimedAnswer forced = time_with(allowed);
     CheckAnswer(sql, choice.chosen.rows, forced.rows, Match::kExact);
     choice.best_forced_seconds = std::min(choice.best_forced_seconds, forced.seconds);
+    if (forced.seconds < kHopeless * choice.chosen.seconds) rivals.push_back(allowed);
+  }
+  // The plans take turns, so that a slow spell of the machine falls on all of them.
+  for (int64_t run = 1; run < repeats; ++run) {
+    choice.chosen.seconds = std::min(choice.chosen.seconds, time_with(kScanSettings).seconds);
+    for (const Strings& allowed : rivals)
+      choice.best_forced_seconds = std::min(choice.best_forced_seconds, time_with(allowed).seconds);
   }
   return choice;
 }
