@@ -11,10 +11,16 @@ UNIT_CHECKS = -DAVQ_ASSERTIONS -D_GLIBCXX_ASSERTIONS
 else
 UNIT_DIR ?= build/codec-bench
 endif
-UNIT_FLAGS ?= -O3
 
 unit_objects = $(patsubst %.cc,$(UNIT_DIR)/%.o,$(sort $(1)))
 UNIT_CORE_OBJECTS := $(call unit_objects,$(shell find src/core -name '*.cc'))
+# The extension's own objects will do, if they have the assertions and no other flags are asked for.
+ifneq ($(and $(UNIT_CHECKS),$(ASSERTIONS),$(CORE_DIR)),)
+ifeq ($(UNIT_FLAGS)$(COPT)$(CORE_CXXFLAGS),)
+UNIT_CORE_OBJECTS := $(filter $(CORE_DIR)/%,$(OBJS))
+endif
+endif
+UNIT_FLAGS ?= -O3
 UNIT_TEST_OBJECTS := $(call unit_objects,$(wildcard test/unit/*.cc))
 UNIT_BENCH_OBJECTS := $(call unit_objects,$(wildcard test/bench/codec/*.cc) test/unit/test_table.cc)
 
