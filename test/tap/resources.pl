@@ -77,8 +77,7 @@ sql($node, <<~'SQL');
 my $analyze = 'SET default_statistics_target = 5; ANALYZE avq.long';
 cmp_ok(peak_growth('SELECT max(length(body)) FROM avq.long', $analyze),
     '<', 40, 'ANALYZE of long rows');
-is(
-    sql($node, <<~'SQL'), "1500|id|-1\n1500|kind|4", 'still counts them all, and gives statistics');
+is(sql($node, <<~'SQL'), "1500|id|-1\n1500|kind|4", 'still counts them all, and gives statistics');
     SELECT reltuples, attname, n_distinct FROM pg_stats, pg_class
     WHERE oid = 'avq.long'::regclass AND tablename = 'long' AND attname <> 'body' ORDER BY 2
     SQL

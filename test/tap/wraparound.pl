@@ -27,8 +27,11 @@ sub vacuum_with_ids_left {
     my @server = ($node->installed_command('postgres'), '--single', '-D', $node->data_dir);
     my $output;
 
-    system_or_bail($node->installed_command('pg_resetwal'),
-        '-x', 2**31 - $millions * 2**20, $node->data_dir);
+    system_or_bail(
+        $node->installed_command('pg_resetwal'),
+        '-x', 2**31 - $millions * 2**20,
+        $node->data_dir
+    );
     IPC::Run::run([@server, '-c', 'wal_level=replica', 'postgres'],
         '<', \$statements, '>&', \$output);
     return $output =~ /"<(.*)>"/ ? $1 : $output;

@@ -12,6 +12,7 @@
 
 #define EXECUTOR_RUN_PARAMETERS QueryDesc *query, ScanDirection direction, uint64 count
 #define EXECUTOR_RUN_ARGUMENTS query, direction, count
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a parameter. */
 #define MINIMAL_TUPLE_PARAMETERS(slot) TupleTableSlot *slot, Size extra
 #define MINIMAL_TUPLE_ARGUMENTS(...) __VA_ARGS__, extra
 #else
