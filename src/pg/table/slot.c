@@ -6,6 +6,7 @@
 #include "port/pg_bitutils.h"
 
 #include "pg/compat/executor.h"
+#include "pg/compat/reorder_queue.h"
 #include "pg/core_call.h"
 #include "pg/storage/block_rows.h"
 #include "pg/table/slot.h"
@@ -30,6 +31,7 @@ typedef struct RowSlot {
   bool wants_xmin;
   const Bitmapset* wanted;
   const Bitmapset* wanted_for_rechecks; /* NULL if it adds nothing */
+  QueuedRows* queued;
 } RowSlot;
 
 static void drop_tuple(RowSlot* slot) {
@@ -130,7 +132,12 @@ static HeapTuple row_slot_get_heap_tuple(TupleTableSlot* base) {
 }
 
 static void row_slot_materialize(TupleTableSlot* base) {
-  if (!((RowSlot*)base)->packed) row_slot_get_heap_tuple(base);
+  RowSlot* slot = (RowSlot*)base;
+
+  if (slot->packed || slot->heap.tuple != NULL) return;
+
+  HeapTuple formed = row_slot_get_heap_tuple(base);
+  if (slot->queued != NULL) queued_rows_restore(slot->queued, formed);
 }
 
 static Datum row_slot_getsysattr(TupleTableSlot* base, int attnum, bool* isnull) {
@@ -162,8 +169,10 @@ static void row_slot_copyslot(TupleTableSlot* base, TupleTableSlot* source) {
 
 static HeapTuple row_slot_copy_heap_tuple(TupleTableSlot* base) {
   RowSlot* slot = (RowSlot*)base;
+  HeapTuple copy = slot->heap.tuple != NULL ? heap_copytuple(slot->heap.tuple) : form_tuple(slot);
 
-  return slot->heap.tuple != NULL ? heap_copytuple(slot->heap.tuple) : form_tuple(slot);
+  if (slot->queued != NULL) queued_rows_note(slot->queued, copy);
+  return copy;
 }
 
 static MinimalTuple row_slot_copy_minimal_tuple(MINIMAL_TUPLE_PARAMETERS(base)) {
@@ -343,4 +352,10 @@ void slot_expect_rechecks(TupleTableSlot* base) {
   slot->window = NULL;
   slot->wanted = slot->wanted_for_rechecks;
   slot->wanted_for_rechecks = NULL;
+}
+
+void slot_serve_index_scan(IndexScanState* scan) {
+  TupleTableSlot* base = scan->ss.ss_ScanTupleSlot;
+
+  if (base->tts_ops == &row_slot_ops) ((RowSlot*)base)->queued = queued_rows_create(scan);
 }

@@ -7,6 +7,7 @@
 #define AVQ_SLOT_H
 
 #include "executor/tuptable.h"
+#include "nodes/execnodes.h"
 
 #include "pg/storage/block_cache.h"
 #include "pg/storage/row_window.h"
@@ -33,5 +34,8 @@ void slot_limit_columns(TupleTableSlot* base, const Bitmapset* columns, bool wan
 void slot_prepare_for_rechecks(TupleTableSlot* base, const Bitmapset* columns);
 /* Makes any such set hold from the next row on. Takes a slot of any kind, and may empty it. */
 void slot_expect_rechecks(TupleTableSlot* base);
+
+/* Keeps the system columns of the rows that the scan puts aside; see compat/reorder_queue.h. */
+void slot_serve_index_scan(IndexScanState* scan);
 
 #endif

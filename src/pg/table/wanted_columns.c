@@ -71,6 +71,7 @@ static bool limit_node(PlanState* node, void* unused) {
   switch (nodeTag(node)) {
     case T_IndexScanState:
       limit_index_scan((IndexScanState*)node);
+      slot_serve_index_scan((IndexScanState*)node);
       break;
     case T_BitmapHeapScanState:
       limit_scan((ScanState*)node, NIL, ((BitmapHeapScan*)node->plan)->bitmapqualorig);
