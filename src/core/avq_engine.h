@@ -54,6 +54,13 @@ typedef struct AvqServerCall {
   uint8_t* nulls;
 } AvqServerCall;
 
+/* One process's share of an exchange. Its size is 0 if the process took no part. */
+typedef struct AvqPart {
+  void* file;
+  const void* bytes; /* if it has no file */
+  uint64_t size;
+} AvqPart;
+
 /*
  * Each function returns false if the server has raised an error. The engine then calls no other,
  * and returns AVQ_HOST_FAILED, so that the caller can raise the error again. The first argument of
@@ -78,6 +85,24 @@ typedef struct AvqHost {
   bool (*write_file)(void* file, uint64_t offset, const void* bytes, size_t size);
   bool (*read_file)(void* file, uint64_t offset, void* bytes, size_t size);
   bool (*close_file)(void* file);
+
+  /*
+   * An aggregate that the server computes, with a state for each group. Without `groups`, all rows
+   * are group 0's. A result lasts until the next call. `totals` are for one that it only finishes.
+   */
+  bool (*add_to_aggregate)(void* aggregate, const uint32_t* groups, const AvqServerCall* rows,
+                           size_t* memory);
+  bool (*finish_aggregate)(void* aggregate, uint32_t group, const uint64_t* totals,
+                           uint64_t* result, bool* is_null);
+  bool (*clear_aggregate)(void* aggregate);
+
+  /*
+   * An exchange among processes. Each publishes a part, which is these bytes or, without them, the file
+   * that it has written, and then waits for all the others. Each partition is claimed by one of them.
+   */
+  bool (*publish_part)(void* exchange, const void* bytes, size_t size);
+  bool (*open_part)(void* exchange, uint32_t process, AvqPart* part);
+  bool (*claim_partition)(void* exchange, uint32_t* partition);
 } AvqHost;
 
 void avq_engine_set_host(const AvqHost* host) AVQ_NOEXCEPT;
@@ -86,6 +111,16 @@ typedef struct AvqResources {
   size_t memory; /* in bytes, beyond which an operator spills */
   void* files;
 } AvqResources;
+
+/* A part that is no larger than this needs no file. */
+enum { AVQ_SMALL_PART_BYTES = 64 * 1024 };
+
+typedef struct AvqExchange {
+  void* server;
+  void* files; /* of which it creates at most one */
+  uint32_t process_count;
+  bool is_closed; /* the others have published their parts, so this process has no rows to add */
+} AvqExchange;
 
 /* ---- Chunks ---- */
 

@@ -26,11 +26,7 @@ Chunk* Pipeline::NextOf(size_t step) {
 
 AvqUsage Pipeline::usage() const {
   AvqUsage total{};
-  for (const auto& step : steps_) {
-    const AvqUsage own = step->usage();
-    total = {total.peak_memory + own.peak_memory, total.spilled_bytes + own.spilled_bytes,
-             total.spills + own.spills};
-  }
+  for (const auto& step : steps_) AddUsageBeside(total, step->usage());
   return total;
 }
 

@@ -31,6 +31,11 @@ inline void AddLaterUsage(AvqUsage& total, const AvqUsage& later) {
   total.spills += later.spills;
 }
 
+// For work that is done at the same time.
+inline void AddUsageBeside(AvqUsage& total, const AvqUsage& other) {
+  total = {total.peak_memory + other.peak_memory, total.spilled_bytes + other.spilled_bytes, total.spills + other.spills};
+}
+
 // Operators in a row, each of which feeds the next.
 class Pipeline final : public Operator {
  public:

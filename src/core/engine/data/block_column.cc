@@ -54,11 +54,6 @@ void FlagNullAddresses(const Datum* datums, Vector& out) {
   for (uint32_t row = 0; row < out.size(); ++row) nulls[row] = datums[row] == 0 ? 1 : 0;
 }
 
-void CopyToArena(Datum* datums, Vector& out) {
-  for (uint32_t row = 0; !out.type().by_value && row < out.size(); ++row)
-    if (datums[row] != 0) datums[row] = out.arena().Copy(out.type(), datums[row]);
-}
-
 }  // namespace
 
 bool BlockColumn::HasOwnRange() const {
@@ -85,6 +80,7 @@ void BlockColumn::StartBlock() {
       info_->form == ColumnForm::kRange
           ? HasOwnRange() && space.range_is_strict && info_->dictionary_size == 0
           : is_stored && type_.kind == AVQ_KIND_TEXT && info_->framing.kind == Framing::kContents;
+  traits_.first_value = info_->first_code();
   entries_.Clear();
 }
 
@@ -133,7 +129,7 @@ void BlockColumn::DecodeCodes(std::span<const Code> codes, const uint32_t* drops
     Datum* datums = out.StartDatums(static_cast<uint32_t>(codes.size()));
     reader_->block().ToDatums(reader_->Stored(source_), codes, drops, buffer_, datums);
     // Those of a range lie in the buffer, which the next call fills again.
-    if (info_->form == ColumnForm::kRange) CopyToArena(datums, out);
+    if (info_->form == ColumnForm::kRange) out.OwnValues();
     out.SetMayBeToasted(may_be_toasted_);
   }
   FlagNullCodes(*info_, codes, out);
@@ -205,7 +201,7 @@ void BlockColumn::ReadValues(Rows rows, Vector& out) {
     for (size_t i = 0; i < rows.size(); ++i) nulls[i] = values_->nulls[rows[i]] ? 1 : 0;
     out.SetNulls(nulls);
   }
-  if (ReadsAlone(rows.size())) CopyToArena(datums, out);
+  if (ReadsAlone(rows.size())) out.OwnValues();
   out.SetMayBeToasted(may_be_toasted_);
 }
 

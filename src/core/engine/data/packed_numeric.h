@@ -18,6 +18,9 @@ inline ScaledValue InlineValue(uint64_t word) {
   return {static_cast<int64_t>(word) >> 7, static_cast<uint32_t>(word >> 1 & 0x3F)};
 }
 
+// Then the words compare as signed integers.
+inline bool HaveOneScale(uint64_t left, uint64_t right) { return IsInline(left) && ((left ^ right) & 0x7F) == 0; }
+
 // A value that is not inline is copied into the arena.
 uint64_t PackNumeric(Datum plain, Arena& arena);
 void PackNumerics(Vector& numerics, Arena& arena, uint64_t* words);

@@ -105,6 +105,14 @@ void Vector::SetNulls(const uint8_t* nulls) {
   });
 }
 
+void Vector::OwnValues() {
+  if (type_.by_value || datums_ == nullptr) return;
+  Datum* datums = datum_room_.get();
+  AVQ_ASSERT(datums_ == datums);
+  for (uint32_t row = 0; row < size_; ++row)
+    if (datums[row] != 0) datums[row] = arena_.Copy(type_, datums[row]);
+}
+
 void Vector::Decode() {
   Dictionary* dictionary = dictionary_;
   const uint32_t* codes = codes_;

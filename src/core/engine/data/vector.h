@@ -38,6 +38,7 @@ class Dictionary {
     uint32_t size = 0;
     uint32_t rows = 0;        // about how many will bring codes under this identity
     bool is_ordered = false;  // a higher code has a higher value by the kind's order, NULL aside
+    uint32_t first_value = 0;  // if it is ordered, only the codes below this stand for NULL
   };
 
   static uint64_t NewIdentity();
@@ -117,6 +118,8 @@ class Vector {
   // Points at the flags, which may be null, and gives those rows the value 0.
   void SetNulls(const uint8_t* nulls);
   void BorrowNulls(const uint8_t* nulls) { nulls_ = nulls; }
+  // Copies the values that its own datums point to into its arena.
+  void OwnValues();
   void SetBounds(Range bounds) { bounds_ = bounds; }
   void SetMayBeToasted(bool may) { may_be_toasted_ = may; }
   Arena& arena() { return arena_; }

@@ -10,9 +10,11 @@ constexpr size_t kBufferSize = size_t{64} << 10;
 
 }  // namespace
 
-TemporaryFile TemporaryFile::Of(void* file) {
+TemporaryFile TemporaryFile::Of(const AvqPart& part) {
   TemporaryFile opened(nullptr);
-  opened.file_ = file;
+  opened.file_ = part.file;
+  opened.borrowed_ = static_cast<const uint8_t*>(part.bytes);
+  opened.written_ = part.size;
   return opened;
 }
 
@@ -37,7 +39,11 @@ void TemporaryFile::Flush() {
 }
 
 void TemporaryFile::Read(uint64_t offset, std::span<uint8_t> bytes) const {
-  AVQ_ASSERT(file_ != nullptr);
+  AVQ_ASSERT(offset + bytes.size() <= written_);
+  if (file_ == nullptr) {
+    std::copy_n(borrowed_ + offset, bytes.size(), bytes.begin());
+    return;
+  }
   CheckHost(Host().read_file(file_, offset, bytes.data(), bytes.size()));
 }
 

@@ -2,6 +2,8 @@
 #ifndef AVQ_CORE_ENGINE_SPILL_TEMPORARY_FILE_H
 #define AVQ_CORE_ENGINE_SPILL_TEMPORARY_FILE_H
 
+#include <optional>
+
 #include "core/engine/data/memory.h"
 
 namespace avq::engine {
@@ -15,9 +17,13 @@ struct FileExtent {
 class TemporaryFile {
  public:
   explicit TemporaryFile(void* files) : files_(files) {}
-  // One that the host has opened.
-  static TemporaryFile Of(void* file);
+  // Another process's part of an exchange, to be read.
+  static TemporaryFile Of(const AvqPart& part);
 
+  // All its bytes, if none has been written out yet.
+  std::optional<Bytes> Unwritten() const {
+    return file_ == nullptr ? std::optional(Bytes(buffer_.data(), buffered_)) : std::nullopt;
+  }
   uint64_t size() const { return written_ + buffered_; }
   // Adds bytes, which the caller fills in before its next call. They start at a multiple of 8 in
   // memory, if all sizes are such multiples.
@@ -34,6 +40,7 @@ class TemporaryFile {
 
   void* files_;
   void* file_ = nullptr;
+  const uint8_t* borrowed_ = nullptr;  // in place of a file
   uint64_t written_ = 0;
   Region buffer_;
   size_t buffered_ = 0;
