@@ -34,7 +34,8 @@ typedef enum AvqAggregateKind {
   AVQ_AGGREGATE_BY_SET, /* a number that depends only on the grouping set */
 } AvqAggregateKind;
 
-/* As the server's states have them. `squares` and `products` are of the deviations from the means. */
+/* As the server's states have them. `squares` and `products` are of the deviations from the means.
+ */
 typedef struct AvqMoments {
   double count;
   double sum;

@@ -97,8 +97,9 @@ typedef struct AvqHost {
   bool (*clear_aggregate)(void* aggregate);
 
   /*
-   * An exchange among processes. Each publishes a part, which is these bytes or, without them, the file
-   * that it has written, and then waits for all the others. Each partition is claimed by one of them.
+   * An exchange among processes. Each publishes a part, which is these bytes or, without them, the
+   * file that it has written, and then waits for all the others. Each partition is claimed by one
+   * of them.
    */
   bool (*publish_part)(void* exchange, const void* bytes, size_t size);
   bool (*open_part)(void* exchange, uint32_t process, AvqPart* part);
@@ -163,8 +164,7 @@ void avq_operator_destroy(AvqOperator* step) AVQ_NOEXCEPT;
 typedef struct AvqUsage {
   uint64_t peak_memory;
   uint64_t spilled_bytes;
-  uint64_t
-      spills; /* partitions or sorted runs that went to disk, or times that it started afresh */
+  uint64_t spills; /* partitions or sorted runs that went to disk */
 } AvqUsage;
 
 AvqUsage avq_operator_usage(const AvqOperator* step) AVQ_NOEXCEPT;

@@ -243,11 +243,11 @@ enum { AVQ_NEGATIVE = 1, AVQ_ZERO = 2, AVQ_POSITIVE = 4 };
 AvqStatus avq_formula_filter(AvqFormula* formula, AvqReader* reader, uint32_t signs,
                              AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
 
-/* ---- Grouping and aggregation ---- */
+/* ---- The keys of a join ---- */
 
 /*
  * Numbers groups from 1 in the order in which they appear, by the bytes of their keys. Each batch
- * of rows is matched, then resolved, and can then be added to totals.
+ * of rows is matched, and then resolved.
  */
 typedef struct AvqGroups AvqGroups;
 
@@ -257,7 +257,7 @@ enum { AVQ_MAX_KEYS = 32 };
 AvqStatus avq_groups_create(const AvqColumnType* keys, uint32_t key_count, size_t code_table_bytes,
                             AvqGroups** groups) AVQ_NOEXCEPT;
 void avq_groups_destroy(AvqGroups* groups) AVQ_NOEXCEPT;
-/* Forgets all groups, and frees their memory. Their totals must be cleared too. */
+/* Forgets all groups, and frees their memory. */
 void avq_groups_clear(AvqGroups* groups) AVQ_NOEXCEPT;
 uint32_t avq_groups_count(const AvqGroups* groups) AVQ_NOEXCEPT;
 size_t avq_groups_memory(const AvqGroups* groups) AVQ_NOEXCEPT;
@@ -273,67 +273,6 @@ AvqStatus avq_groups_resolve(AvqGroups* groups, const AvqValues* const* keys) AV
 const uint32_t* avq_groups_of_rows(const AvqGroups* groups) AVQ_NOEXCEPT;
 void avq_groups_key(const AvqGroups* groups, uint32_t group, uint64_t* datums,
                     bool* nulls) AVQ_NOEXCEPT;
-
-typedef enum AvqTotalKind {
-  AVQ_TOTAL_COUNT,
-  AVQ_TOTAL_SUM,
-  AVQ_TOTAL_MOMENTS, /* of floats: the sum as a FLOAT8, and that of squared deviations */
-} AvqTotalKind;
-
-/* A count, and perhaps a sum, for each group. NULLs are left out. */
-typedef struct AvqTotals AvqTotals;
-
-AvqStatus avq_totals_create(AvqTotalKind kind, AvqNumberType type, AvqTotals** totals) AVQ_NOEXCEPT;
-void avq_totals_destroy(AvqTotals* totals) AVQ_NOEXCEPT;
-void avq_totals_clear(AvqTotals* totals) AVQ_NOEXCEPT;
-size_t avq_totals_memory(const AvqTotals* totals) AVQ_NOEXCEPT;
-/* Whether finite floats have added up to infinity. */
-bool avq_totals_overflowed(const AvqTotals* totals) AVQ_NOEXCEPT;
-
-AvqStatus avq_totals_count_rows(AvqTotals* totals, AvqGroups* groups,
-                                const AvqRowMask* rows) AVQ_NOEXCEPT;
-AvqStatus avq_totals_add_formula(AvqTotals* totals, AvqGroups* groups, AvqFormula* formula,
-                                 AvqReader* reader, const AvqRowMask* rows,
-                                 bool* done) AVQ_NOEXCEPT;
-/* Leaves in `rows` the numerics that are beyond it, such as NaN, having only counted them. */
-AvqStatus avq_totals_add_values(AvqTotals* totals, AvqGroups* groups, const AvqValues* values,
-                                AvqRowMask* rows) AVQ_NOEXCEPT;
-
-enum { AVQ_MAX_SUM_SCALE = 36 };
-
-/* The sum of the values of one display scale, times 10^scale, as a 128-bit integer. */
-typedef struct AvqExactSum {
-  uint64_t low;
-  int64_t high;
-  uint32_t scale;
-} AvqExactSum;
-
-typedef struct AvqTotal {
-  int64_t count;
-  double sum;
-  double squared_deviations;
-  uint32_t exact_count;
-  AvqExactSum exact[AVQ_MAX_SUM_SCALE + 1];
-} AvqTotal;
-
-void avq_totals_get(const AvqTotals* totals, uint32_t group, AvqTotal* total) AVQ_NOEXCEPT;
-
-/* Finds the few rows that can change a group's minimum or maximum. */
-typedef struct AvqExtremes AvqExtremes;
-
-typedef enum AvqExtremeRule {
-  AVQ_LOWEST_CODE,
-  AVQ_HIGHEST_CODE,
-  AVQ_EACH_CODE_ONCE, /* where codes are not in the order of values */
-} AvqExtremeRule;
-
-AvqStatus avq_extremes_create(AvqExtremes** extremes) AVQ_NOEXCEPT;
-void avq_extremes_destroy(AvqExtremes* extremes) AVQ_NOEXCEPT;
-void avq_extremes_clear(AvqExtremes* extremes) AVQ_NOEXCEPT;
-size_t avq_extremes_memory(const AvqExtremes* extremes) AVQ_NOEXCEPT;
-/* The rule must stay the same throughout a block. */
-AvqStatus avq_extremes_filter(AvqExtremes* extremes, AvqExtremeRule rule, AvqGroups* groups,
-                              AvqReader* reader, uint32_t column, AvqRowMask* rows) AVQ_NOEXCEPT;
 
 /* ---- Joins ---- */
 

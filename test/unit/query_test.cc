@@ -144,50 +144,6 @@ TEST_P(QueryTest, FormulasDeclineWhatCouldOverflow) {
   EXPECT_EQ(scaled_by(INT32_MAX / 31).Evaluate(reader_, rows), nullptr);
 }
 
-TEST_P(QueryTest, GroupsSumsAndMaxima) {
-  for (const size_t code_table_bytes : {0, 4096}) {
-    const uint32_t key_column = 0;
-    Groups groups({&kInt4, 1}, code_table_bytes);
-    Totals totals(AVQ_TOTAL_SUM, AVQ_INT8);
-    Extremes extremes;
-    Formula wide = Formula::Compile(std::array<AvqStep, 1>{{{AVQ_COLUMN, AVQ_INT8, 1}}}).value();
-    using Key = std::optional<int32_t>;
-    std::map<Key, std::vector<int64_t>> all;
-    std::map<Key, std::vector<int64_t>> candidates;
-
-    ForEachVector([&](RowMask rows, uint32_t first) {
-      const auto collect = [&](auto& into) {
-        ForEachRow(rows, [&](uint32_t row) {
-          into[NumberAt<int32_t>(first + row, 0)].push_back(*NumberAt<int64_t>(first + row, 1));
-        });
-      };
-      AvqValues keys{};
-      const AvqValues* columns = &keys;
-      reader_.Values(key_column, groups.Match(&reader_, &key_column, rows), keys);
-      groups.Resolve(&columns);
-      totals.Add(groups, *wide.Evaluate(reader_, rows), rows);
-      collect(all);
-      extremes.Filter(AVQ_HIGHEST_CODE, groups, reader_, 1, rows);
-      collect(candidates);
-    });
-
-    ASSERT_EQ(groups.count(), all.size());
-    for (uint32_t group = 1; group <= groups.count(); ++group) {
-      Datum datum = 0;
-      bool is_null = false;
-      AvqTotal total;
-      groups.keys().Get(group, &datum, &is_null);
-      totals.Get(group, total);
-      const Key key = is_null ? Key() : static_cast<int32_t>(datum);
-      EXPECT_EQ(total.count, all[key].size());
-      EXPECT_EQ(static_cast<int64_t>(total.exact[0].low),
-                std::reduce(all[key].begin(), all[key].end()));
-      EXPECT_EQ(std::ranges::max(candidates[key]), std::ranges::max(all[key]));
-      EXPECT_LE(candidates[key].size(), block_.vector_count());
-    }
-  }
-}
-
 INSTANTIATE_TEST_SUITE_P(SimdAndScalar, QueryTest, testing::Bool());
 
 }  // namespace

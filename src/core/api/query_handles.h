@@ -3,10 +3,9 @@
 #define AVQ_CORE_API_QUERY_HANDLES_H
 
 #include "core/query/code_set.h"
-#include "core/query/extremes.h"
 #include "core/query/formula.h"
+#include "core/query/groups.h"
 #include "core/query/pattern.h"
-#include "core/query/totals.h"
 
 struct AvqReader : avq::Reader {
   // Results that the C interface hands out.
@@ -19,10 +18,6 @@ struct AvqFormula : avq::Formula {};
 struct AvqGroups : avq::Groups {
   using Groups::Groups;
 };
-struct AvqTotals : avq::Totals {
-  using Totals::Totals;
-};
-struct AvqExtremes : avq::Extremes {};
 struct AvqDictionary : avq::JoinDictionary {
   using JoinDictionary::JoinDictionary;
 };

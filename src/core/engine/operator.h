@@ -33,7 +33,8 @@ inline void AddLaterUsage(AvqUsage& total, const AvqUsage& later) {
 
 // For work that is done at the same time.
 inline void AddUsageBeside(AvqUsage& total, const AvqUsage& other) {
-  total = {total.peak_memory + other.peak_memory, total.spilled_bytes + other.spilled_bytes, total.spills + other.spills};
+  total = {total.peak_memory + other.peak_memory, total.spilled_bytes + other.spilled_bytes,
+           total.spills + other.spills};
 }
 
 // Operators in a row, each of which feeds the next.

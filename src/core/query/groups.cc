@@ -73,15 +73,6 @@ const RowMask& Groups::Match(Reader* reader, const uint32_t* columns, const RowM
   return unknown_;
 }
 
-void Groups::FindFew() {
-  const Bounds bounds = ActiveKernels().bounds(of_rows_);
-  const uint32_t first = std::max(bounds.min, 1U);
-  few_count_ = 0;
-  if (bounds.max - first >= kMaxFew) return;
-  for (uint32_t group = first; group <= bounds.max; ++group)
-    few_[few_count_++] = {group, SelectCodes(of_rows_.data(), group, group)};
-}
-
 void Groups::Resolve(const AvqValues* const* keys) {
   if (keys_.key_count() == 0) {
     if (count() > 0) return;
@@ -93,7 +84,6 @@ void Groups::Resolve(const AvqValues* const* keys) {
                [&](uint32_t row) { group_by_slot_[slots_[row]] = keys_.NumberOf(keys, row); });
     LookUpSlots();
   }
-  FindFew();
 }
 
 }  // namespace avq

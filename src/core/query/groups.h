@@ -1,4 +1,4 @@
-// Gives each row of a vector the number of its group, for GROUP BY.
+// Numbers the distinct keys of a vector's rows, so that a join probes each only once.
 #ifndef AVQ_CORE_QUERY_GROUPS_H
 #define AVQ_CORE_QUERY_GROUPS_H
 
@@ -10,14 +10,6 @@ namespace avq {
 // As AvqGroups.
 class Groups {
  public:
-  // Up to this many groups in a batch are each summed under a mask, rather than row by row.
-  static constexpr uint32_t kMaxFew = 6;
-
-  struct GroupRows {
-    uint32_t group;
-    RowMask rows;
-  };
-
   Groups(std::span<const AvqColumnType> keys, size_t code_table_bytes);
 
   const RowMask& Match(Reader* reader, const uint32_t* columns, const RowMask& rows);
@@ -28,14 +20,11 @@ class Groups {
   size_t memory() const { return keys_.memory() + MemoryOf(group_by_slot_); }
   const KeyTable& keys() const { return keys_; }
   const uint32_t* of_rows() const { return of_rows_.data(); }
-  // The batch's groups, if they are few.
-  std::span<const GroupRows> few() const { return {few_.data(), few_count_}; }
 
  private:
   void StartBlock(Reader& reader, const uint32_t* columns);
   void FindSlots(Reader& reader, const uint32_t* columns);
   void LookUpSlots();
-  void FindFew();
 
   KeyTable keys_;
   size_t max_slots_;
@@ -48,8 +37,6 @@ class Groups {
 
   RowMask unknown_{};
   alignas(64) IntVector of_rows_{};
-  std::array<GroupRows, kMaxFew> few_{};
-  size_t few_count_ = 0;
 };
 
 }  // namespace avq

@@ -30,7 +30,4 @@
 #define SLOT_OPS_OWN_ROW_TEST(function)
 #endif
 
-/* executor/partial_state.c writes the private states of sum and avg, which these all share. */
-StaticAssertDecl(PG_MAJORVERSION_NUM <= 18, "check the serialized aggregate states");
-
 #endif

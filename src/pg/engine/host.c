@@ -4,8 +4,10 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "pg/engine/exchange.h"
 #include "pg/engine/host.h"
 #include "pg/engine/keys.h"
+#include "pg/engine/server_aggregate.h"
 #include "pg/engine/server_expression.h"
 #include "pg/engine/temporary_files.h"
 
@@ -67,6 +69,31 @@ static bool read_file(void* file, uint64 offset, void* bytes, size_t size) {
 
 static bool close_file(void* file) { RETURN_GUARDED(temporary_file_close(file)); }
 
+static bool add_to_aggregate(void* aggregate, const uint32* groups, const AvqServerCall* rows,
+                             size_t* memory) {
+  RETURN_GUARDED(*memory = server_aggregate_add(aggregate, groups, rows));
+}
+
+static bool finish_aggregate(void* aggregate, uint32 group, const uint64* totals, uint64* result,
+                             bool* is_null) {
+  RETURN_GUARDED(*result = server_aggregate_finish(aggregate, group, totals, is_null));
+}
+
+static bool clear_aggregate(void* aggregate) { RETURN_GUARDED(server_aggregate_clear(aggregate)); }
+
+static bool publish_part(void* exchange, const void* bytes, size_t size) {
+  RETURN_GUARDED(exchange_publish(exchange, bytes, size));
+}
+
+static bool open_part(void* exchange, uint32 process, AvqPart* part) {
+  RETURN_GUARDED(*part = exchange_open(exchange, process));
+}
+
+static bool claim_partition(void* exchange, uint32* partition) {
+  *partition = exchange_claim(exchange);
+  return true;
+}
+
 void host_install(void) {
   static const AvqHost host = {.check_interrupts = check_interrupts,
                                .expand = expand,
@@ -77,7 +104,13 @@ void host_install(void) {
                                .create_file = create_file,
                                .write_file = write_file,
                                .read_file = read_file,
-                               .close_file = close_file};
+                               .close_file = close_file,
+                               .add_to_aggregate = add_to_aggregate,
+                               .finish_aggregate = finish_aggregate,
+                               .clear_aggregate = clear_aggregate,
+                               .publish_part = publish_part,
+                               .open_part = open_part,
+                               .claim_partition = claim_partition};
 
   avq_engine_set_host(&host);
 }

@@ -21,6 +21,12 @@
 
 void host_install(void);
 
+/* Of two runs or two processes. The memory is that of the one that took more. */
+static inline AvqUsage usage_of_both(AvqUsage one, AvqUsage other) {
+  return (AvqUsage){Max(one.peak_memory, other.peak_memory),
+                    one.spilled_bytes + other.spilled_bytes, one.spills + other.spills};
+}
+
 /* What one hash table may take, and what anything else may. */
 Size host_hash_memory(void);
 Size host_work_memory(void);

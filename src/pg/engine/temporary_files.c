@@ -12,6 +12,10 @@
 struct TemporaryFiles {
   MemoryContext context;
   dlist_head open;
+
+  TemporaryFiles* owner; /* if it stands for one named file */
+  FileSet* set;
+  const char* name;
 };
 
 struct TemporaryFile {
@@ -20,10 +24,17 @@ struct TemporaryFile {
 };
 
 TemporaryFiles* temporary_files_create(void) {
-  TemporaryFiles* files = palloc(sizeof(TemporaryFiles));
+  TemporaryFiles* files = palloc0(sizeof(TemporaryFiles));
 
   files->context = CurrentMemoryContext;
   dlist_init(&files->open);
+  return files;
+}
+
+TemporaryFiles* temporary_files_in_set(TemporaryFiles* owner, FileSet* set, const char* name) {
+  TemporaryFiles* files = palloc(sizeof(TemporaryFiles));
+
+  *files = (TemporaryFiles){.owner = owner, .set = set, .name = name};
   return files;
 }
 
@@ -41,6 +52,8 @@ TemporaryFile* temporary_file_adopt(TemporaryFiles* files, File opened) {
 }
 
 TemporaryFile* temporary_file_create(TemporaryFiles* files) {
+  if (files->set != NULL)
+    return temporary_file_adopt(files->owner, FileSetCreate(files->set, files->name));
   PrepareTempTablespaces();
   return temporary_file_adopt(files, OpenTemporaryFile(false));
 }

@@ -4,11 +4,14 @@
 
 #include "lib/ilist.h"
 #include "storage/fd.h"
+#include "storage/fileset.h"
 
 typedef struct TemporaryFiles TemporaryFiles;
 typedef struct TemporaryFile TemporaryFile;
 
 TemporaryFiles* temporary_files_create(void);
+/* For one file that other processes can open by its name. It is closed along with the owner's. */
+TemporaryFiles* temporary_files_in_set(TemporaryFiles* owner, FileSet* set, const char* name);
 /* After an error, the resource owner closes them instead. */
 void temporary_files_close(TemporaryFiles* files);
 

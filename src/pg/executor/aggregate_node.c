@@ -1,202 +1,146 @@
 #include "postgres.h"
 
-#include "executor/executor.h"
 #include "miscadmin.h"
-#include "nodes/makefuncs.h"
-#include "nodes/nodeFuncs.h"
 #include "optimizer/tlist.h"
+#include "utils/lsyscache.h"
 
-#include "pg/compat/executor.h"
-#include "pg/executor/accumulator.h"
+#include "pg/core_call.h"
+#include "pg/engine/aggregation.h"
+#include "pg/engine/exchange.h"
+#include "pg/engine/host.h"
+#include "pg/engine/server_aggregate.h"
 #include "pg/executor/aggregate_node.h"
-#include "pg/executor/batch_node.h"
-#include "pg/executor/grouper.h"
-#include "pg/query/expression.h"
+#include "pg/executor/engine_node.h"
+#include "pg/executor/permission.h"
 
 typedef struct AggregateNode {
-  CustomScanState base;
-  BatchNode* input;
-
-  Grouper grouper;
-  int key_places[AVQ_MAX_KEYS]; /* in the output */
-  List* accumulators;
-  List* accumulator_places;
-
-  uint32 groups_given;
-  bool scan_ended;
-  Size peak_memory;
-  uint64 flushes;
+  EngineNode base;
+  Aggregation aggregation;
+  AggregateDescription description;
+  SharedExchange* shared; /* only while it works with other processes */
 } AggregateNode;
 
-static List* outputs_of(const AggregateNode* node) {
-  return custom_plan_of(&node->base)->custom_scan_tlist;
+static void check_privileges(const Aggregation* aggregation) {
+  ListCell* cell;
+
+  foreach (cell, aggregation->equalities)
+    if (OidIsValid(lfirst_oid(cell))) require_execute(get_opcode(lfirst_oid(cell)), GetUserId());
+  foreach (cell, aggregation->calls) {
+    Aggref* call = lfirst(cell);
+
+    if (!IsA(call, Aggref)) continue;
+
+    AggregateKind kind = aggregate_kind_of(call);
+    require_execute_of_aggregate(call->aggfnoid);
+    if (OidIsValid(kind.final)) require_execute_for_aggregate(kind.final, call->aggfnoid);
+    require_execute_for_aggregate(kind.transition, call->aggfnoid);
+    require_execute_in((Node*)list_make2(get_tlist_exprs(call->args, true), call->aggfilter));
+  }
 }
 
-/* A join numbers the columns of its batches by their places in its own list. */
-static Node* over_joined_row(Node* expr, List* row) {
-  if (expr == NULL || row == NIL) return expr;
-  if (!IsA(expr, Var)) return expression_tree_mutator(expr, over_joined_row, row);
+static void clear_server_aggregates(EngineNode* node) {
+  ListCell* cell;
 
-  TargetEntry* place = tlist_member((Expr*)expr, row);
-  if (place == NULL) elog(ERROR, "a join lacks a column that its aggregate needs");
-  return (Node*)makeVarFromTargetEntry(INDEX_VAR, place);
+  foreach (cell, ((AggregateNode*)node)->description.server_aggregates)
+    server_aggregate_clear(lfirst(cell));
+}
+
+static void start(EngineNode* base) {
+  AggregateNode* node = (AggregateNode*)base;
+  const AvqExchange* exchanges =
+      node->shared != NULL ? exchange_join(node->shared, base->files) : NULL;
+
+  core_check(avq_aggregate_create(&node->description.plan,
+                                  (AvqResources){host_hash_memory(), base->files}, exchanges,
+                                  &base->step));
+  if (exchanges != NULL && exchanges[0].is_closed) engine_node_skip_input(base);
 }
 
 static void begin_aggregate(CustomScanState* base, EState* executor, int flags) {
   AggregateNode* node = (AggregateNode*)base;
-  PlanState* input = ExecInitNode(linitial(custom_plan_of(base)->custom_plans), executor, flags);
-  List* keys = NIL;
-  ListCell* cell;
+  PlanState* input = engine_node_begin(&node->base, flags);
 
-  /* Nothing may come between us and the batches, and a subplan would not hear of rescans. */
-  Assert(IsA(input, CustomScanState) && ((BatchNode*)input)->advance != NULL);
-  Assert(expression_is_repeatable((Expr*)outputs_of(node)));
-  Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)));
-  base->custom_ps = list_make1(input);
-  node->input = (BatchNode*)input;
-  batch_outputs_of(&node->input->batch, NULL);
-  foreach (cell, outputs_of(node)) {
-    Node* expr = over_joined_row((Node*)lfirst_node(TargetEntry, cell)->expr,
-                                 custom_plan_of(&node->input->base)->custom_scan_tlist);
-
-    if (IsA(expr, Aggref)) {
-      Accumulator* added =
-          accumulator_create((Aggref*)expr, &node->input->batch, input, node->accumulators);
-
-      node->accumulators = lappend(node->accumulators, added);
-      node->accumulator_places = lappend_int(node->accumulator_places, foreach_current_index(cell));
-    } else {
-      Assert(list_length(keys) < AVQ_MAX_KEYS);
-      node->key_places[list_length(keys)] = foreach_current_index(cell);
-      keys = lappend(keys, expr);
-    }
-  }
-  grouper_init(&node->grouper, keys, &node->input->batch, input);
+  node->aggregation = aggregation_from_list(custom_plan_of(base)->custom_private);
+  check_privileges(&node->aggregation);
+  node->description = aggregation_describe(&node->aggregation, executor);
+  node->base.input =
+      chunk_input_create(input, node->description.inputs, list_length(node->aggregation.keys));
+  node->base.start = start;
+  node->base.after_run = clear_server_aggregates;
 }
 
-static void add_batch(AggregateNode* node) {
-  ListCell* cell;
-
-  grouper_resolve(&node->grouper);
-  foreach (cell, node->accumulators) accumulator_add(lfirst(cell), node->grouper.groups);
+static int stage_count(const AggregateNode* node) {
+  return (int)avq_aggregate_exchanges(&node->description.plan);
 }
 
-static Size memory_used(const AggregateNode* node) {
-  Size bytes = grouper_memory(&node->grouper);
-  ListCell* cell;
-
-  foreach (cell, node->accumulators) bytes += accumulator_memory(lfirst(cell));
-  return bytes;
+static Size shared_size(CustomScanState* base, ParallelContext* context) {
+  return exchange_size(context, stage_count((AggregateNode*)base));
 }
 
-static void forget_groups(AggregateNode* node) {
-  ListCell* cell;
-
-  grouper_clear(&node->grouper);
-  foreach (cell, node->accumulators) accumulator_clear(lfirst(cell));
-  node->groups_given = 0;
-}
-
-/* Stops at half of work_mem, since one more batch can double the arrays. */
-static void fill_groups(AggregateNode* node) {
-  forget_groups(node);
-  while (!(node->scan_ended = !batch_node_next(node->input))) {
-    add_batch(node);
-
-    Size bytes = memory_used(node);
-    node->peak_memory = Max(node->peak_memory, bytes);
-    if (node->grouper.key_count > 0 && bytes > work_mem * (Size)1024 / 2) {
-      node->flushes++;
-      break;
-    }
-  }
-}
-
-static void store_group(AggregateNode* node, uint32 group, TupleTableSlot* slot) {
-  MemoryContext caller =
-      MemoryContextSwitchTo(node->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
-  Datum keys[AVQ_MAX_KEYS];
-  bool null_keys[AVQ_MAX_KEYS];
-  ListCell* accumulator;
-  ListCell* place;
-
-  Assert(group >= 1 && group <= grouper_count(&node->grouper));
-  avq_groups_key(node->grouper.groups, group, keys, null_keys);
-  for (int i = 0; i < node->grouper.key_count; i++) {
-    slot->tts_values[node->key_places[i]] = keys[i];
-    slot->tts_isnull[node->key_places[i]] = null_keys[i];
-  }
-  forboth (accumulator, node->accumulators, place, node->accumulator_places) {
-    slot->tts_values[lfirst_int(place)] =
-        accumulator_state(lfirst(accumulator), group, &slot->tts_isnull[lfirst_int(place)]);
-  }
-  ExecStoreVirtualTuple(slot);
-  MemoryContextSwitchTo(caller);
-}
-
-static void release_memory(AggregateNode* node) {
-  ListCell* cell;
-
-  forget_groups(node);
-  grouper_reset(&node->grouper);
-  foreach (cell, node->accumulators) accumulator_reset(lfirst(cell));
-}
-
-static TupleTableSlot* next_group(ScanState* base) {
-  AggregateNode* node = (AggregateNode*)base;
-  TupleTableSlot* slot = ExecClearTuple(base->ss_ScanTupleSlot);
-
-  if (node->groups_given == grouper_count(&node->grouper) && !node->scan_ended) fill_groups(node);
-  if (node->groups_given < grouper_count(&node->grouper))
-    store_group(node, ++node->groups_given, slot);
-  else
-    release_memory(node);
-  return slot;
-}
-
-/* Not through ExecScan, which would take us for a pushed-down join in a recheck. */
-static TupleTableSlot* execute_aggregate(CustomScanState* base) {
-  ExprContext* context = base->ss.ps.ps_ExprContext;
-
-  ResetExprContext(context);
-  context->ecxt_scantuple = next_group(&base->ss);
-  if (TupIsNull(context->ecxt_scantuple) || base->ss.ps.ps_ProjInfo == NULL)
-    return context->ecxt_scantuple;
-  return ExecProject(base->ss.ps.ps_ProjInfo);
-}
-
-static void rescan(CustomScanState* base) {
+static void init_shared(CustomScanState* base, ParallelContext* context, void* memory) {
   AggregateNode* node = (AggregateNode*)base;
 
-  release_memory(node);
-  node->scan_ended = false;
-  batch_node_rescan(node->input, &base->ss.ps);
+  node->shared = exchange_init(memory, context, stage_count(node));
 }
 
-static void end_aggregate(CustomScanState* base) { ExecEndNode(linitial(base->custom_ps)); }
+static void reset_shared(CustomScanState* base, ParallelContext* context, void* memory) {
+  AggregateNode* node = (AggregateNode*)base;
+
+  engine_node_stop(&node->base);
+  if (node->shared != NULL) exchange_reset(node->shared);
+}
+
+static void attach_shared(CustomScanState* base, shm_toc* contents, void* memory) {
+  ((AggregateNode*)base)->shared = exchange_attach(memory);
+}
+
+/* The shared memory and its files are about to go. */
+static void shut_down(CustomScanState* base) {
+  AggregateNode* node = (AggregateNode*)base;
+
+  if (node->shared == NULL) return;
+  engine_node_stop(&node->base);
+  node->base.usage = exchange_add_usage(node->shared, node->base.usage);
+  node->shared = NULL;
+}
+
+static void explain_keys(CustomScanState* base, List* keys, List* ancestors,
+                         ExplainState* explain) {
+  List* names = NIL;
+  ListCell* cell;
+
+  foreach (cell, keys)
+    names = lappend(names, explained_expression(base, lfirst(cell), ancestors, explain));
+  if (names != NIL) ExplainPropertyList("Group Key", names, explain);
+}
 
 static void explain_aggregate(CustomScanState* base, List* ancestors, ExplainState* explain) {
-  AggregateNode* node = (AggregateNode*)base;
-  List* keys = NIL;
+  const AggregateNode* node = (AggregateNode*)base;
+  List* by_server = NIL;
+  ListCell* cell;
 
-  for (int i = 0; i < node->grouper.key_count; i++) {
-    Expr* key = list_nth_node(TargetEntry, outputs_of(node), node->key_places[i])->expr;
-
-    keys = lappend(keys, explained_expression(base, key, ancestors, explain));
+  explain_keys(base, node->aggregation.keys, ancestors, explain);
+  if (node->aggregation.sets != NIL)
+    ExplainPropertyInteger("Grouping Sets", NULL, list_length(node->aggregation.sets), explain);
+  foreach (cell, node->aggregation.calls) {
+    if (node->description.plan.calls[foreach_current_index(cell)].kind == AVQ_AGGREGATE_SERVER)
+      by_server = lappend(by_server, explained_expression(base, lfirst(cell), ancestors, explain));
   }
-  if (keys == NIL) return;
-  ExplainPropertyList("Group Key", keys, explain);
-  if (!explain->analyze) return;
-  ExplainPropertyUInteger("Flushes", NULL, node->flushes, explain);
-  ExplainPropertyUInteger("Peak Memory Usage", "kB", (node->peak_memory + 1023) / 1024, explain);
+  if (by_server != NIL) ExplainPropertyList("Aggregated by Server", by_server, explain);
+  engine_node_explain(base, ancestors, explain);
 }
 
 static const CustomExecMethods execution = {
     .CustomName = "AvqAggregate",
     .BeginCustomScan = begin_aggregate,
-    .ExecCustomScan = execute_aggregate,
-    .EndCustomScan = end_aggregate,
-    .ReScanCustomScan = rescan,
+    .ExecCustomScan = engine_node_execute,
+    .EndCustomScan = engine_node_end,
+    .ReScanCustomScan = engine_node_rescan,
+    .EstimateDSMCustomScan = shared_size,
+    .InitializeDSMCustomScan = init_shared,
+    .ReInitializeDSMCustomScan = reset_shared,
+    .InitializeWorkerCustomScan = attach_shared,
+    .ShutdownCustomScan = shut_down,
     .ExplainCustomScan = explain_aggregate,
 };
 

@@ -4,6 +4,7 @@
 #include "nodes/makefuncs.h"
 #include "utils/memutils.h"
 
+#include "pg/engine/host.h"
 #include "pg/executor/engine_node.h"
 #include "pg/executor/owned.h"
 #include "pg/query/expression.h"
@@ -48,19 +49,22 @@ PlanState* engine_node_begin(EngineNode* node, int flags) {
   return outerPlanState(self);
 }
 
-static AvqUsage usage_so_far(const EngineNode* node) {
-  AvqUsage running = node->step != NULL ? avq_operator_usage(node->step) : (AvqUsage){0};
-
-  return (AvqUsage){Max(node->usage.peak_memory, running.peak_memory),
-                    node->usage.spilled_bytes + running.spilled_bytes,
-                    node->usage.spills + running.spills};
+AvqUsage engine_node_usage(const EngineNode* node) {
+  return node->step != NULL ? usage_of_both(node->usage, avq_operator_usage(node->step))
+                            : node->usage;
 }
 
 static void end_run(EngineNode* node) {
-  node->usage = usage_so_far(node);
+  node->usage = engine_node_usage(node);
   MemoryContextReset(node->run_context);
   node->step = NULL;
   temporary_files_close(node->files);
+  if (node->after_run != NULL) node->after_run(node);
+}
+
+void engine_node_skip_input(EngineNode* node) {
+  node->input_has_ended = true;
+  core_check(avq_operator_finish(node->step));
 }
 
 static void start_run(EngineNode* node) {
@@ -185,7 +189,7 @@ bool is_engine_node(const PlanState* node) {
          ((const CustomScanState*)node)->methods->ExecCustomScan == engine_node_execute;
 }
 
-static void stop(EngineNode* node) {
+void engine_node_stop(EngineNode* node) {
   if (node->rows != NULL) {
     projector_reset(node->rows->projector);
     node->rows->position = node->rows->size = 0;
@@ -196,12 +200,12 @@ static void stop(EngineNode* node) {
 }
 
 void engine_node_rescan(CustomScanState* node) {
-  stop((EngineNode*)node);
+  engine_node_stop((EngineNode*)node);
   if (outerPlanState(node)->chgParam == NULL) ExecReScan(outerPlanState(node));
 }
 
 void engine_node_end(CustomScanState* node) {
-  stop((EngineNode*)node);
+  engine_node_stop((EngineNode*)node);
   ExecEndNode(outerPlanState(node));
 }
 
@@ -222,7 +226,7 @@ static void explain_server_expressions(EngineNode* node, List* ancestors, Explai
 }
 
 void engine_node_explain(CustomScanState* base, List* ancestors, ExplainState* explain) {
-  AvqUsage usage = usage_so_far((EngineNode*)base);
+  AvqUsage usage = engine_node_usage((EngineNode*)base);
 
   explain_server_expressions((EngineNode*)base, ancestors, explain);
   if (!explain->analyze) return;

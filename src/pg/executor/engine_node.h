@@ -20,6 +20,7 @@ typedef struct EngineNode {
   ChunkInput* input;
   /* Called for each run. It sets `step`, and is in a memory context that lasts for the run. */
   void (*start)(struct EngineNode* node);
+  void (*after_run)(struct EngineNode* node); /* may be NULL */
 
   AvqOperator* step;
   TemporaryFiles* files;
@@ -34,6 +35,12 @@ typedef struct EngineNode {
 
 /* Starts the outer plan, and returns it. */
 PlanState* engine_node_begin(EngineNode* node, int flags);
+
+/* For `start`, once it has set the operator, if other processes have read all the input. */
+void engine_node_skip_input(EngineNode* node);
+/* Ends the run, if there is one. */
+void engine_node_stop(EngineNode* node);
+AvqUsage engine_node_usage(const EngineNode* node);
 
 /* For its CustomExecMethods, which must have this first function. */
 TupleTableSlot* engine_node_execute(CustomScanState* node);

@@ -3,6 +3,8 @@
 #include "access/htup_details.h"
 #include "catalog/objectaccess.h"
 #include "catalog/pg_proc.h"
+#include "executor/executor.h"
+#include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -15,6 +17,24 @@ void require_execute(Oid function, Oid role) {
 
   if (verdict != ACLCHECK_OK) aclcheck_error(verdict, OBJECT_FUNCTION, get_func_name(function));
   InvokeFunctionExecuteHook(function);
+}
+
+void require_execute_in(Node* expressions) {
+  ListCell* cell;
+
+  if (expressions == NULL) return;
+  if (!IsA(expressions, List)) {
+    if (!IsA(expressions, Var)) ExecInitExpr((Expr*)expressions, NULL);
+    return;
+  }
+  foreach (cell, (List*)expressions) require_execute_in(lfirst(cell));
+}
+
+void require_execute_of_aggregate(Oid aggregate) {
+  AclResult verdict = function_execute_check(aggregate, GetUserId());
+
+  if (verdict != ACLCHECK_OK) aclcheck_error(verdict, OBJECT_AGGREGATE, get_func_name(aggregate));
+  InvokeFunctionExecuteHook(aggregate);
 }
 
 void require_execute_for_aggregate(Oid function, Oid aggregate) {

@@ -6,7 +6,12 @@
 #ifndef AVQ_PERMISSION_H
 #define AVQ_PERMISSION_H
 
+#include "nodes/nodes.h"
+
 void require_execute(Oid function, Oid role);
+/* For the current user: of all that an expression or a list calls, and of an aggregate itself. */
+void require_execute_in(Node* expressions);
+void require_execute_of_aggregate(Oid aggregate);
 /* An aggregate's support functions are checked against its owner, not its caller. */
 void require_execute_for_aggregate(Oid function, Oid aggregate);
 

@@ -1,130 +1,225 @@
 #include "postgres.h"
 
+#include "catalog/pg_type_d.h"
+#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/clauses.h"
-#include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
-#include "optimizer/pathnode.h"
-#include "optimizer/planner.h"
-#include "optimizer/prep.h"
 #include "optimizer/tlist.h"
 #include "utils/selfuncs.h"
 
 #include "pg/compat/planner.h"
 #include "pg/planner/aggregate_path.h"
-#include "pg/planner/partial_path.h"
-#include "pg/query/aggregate_kind.h"
-#include "pg/query/expression.h"
+#include "pg/planner/chunk_path.h"
+#include "pg/planner/engine_path.h"
+#include "pg/planner/grouping_path.h"
+#include "pg/planner/scan_path.h"
 #include "pg/settings.h"
 
-/* Starting workers takes 15 ms or more, in which one process aggregates millions of rows. */
-enum { WORKER_START_SETUPS = 8 };
+/* With many ties at the extreme, the aggregate's own look at the codes is cheaper than a Top Key.
+ */
+#define MAX_TOP_SHARE 0.1
 
-typedef struct TargetBuilder {
-  PathTarget* target;
-  int key_count;
-} TargetBuilder;
+typedef struct Builder {
+  GroupingRequest request;
+  List* references; /* of the keys, as clauses name them */
+} Builder;
 
-/* Adds what the expression needs beyond the keys. Returns true if that cannot be done. */
-static bool add_inputs(Node* node, TargetBuilder* builder) {
-  AggregateKind kind;
-
-  if (node == NULL || list_member(builder->target->exprs, node)) return false;
-  if (IsA(node, Aggref)) {
-    Aggref* partial = copyObject((Aggref*)node);
-
-    if (!aggregate_kind_of(partial, &kind)) return true;
-    mark_partial_aggref(partial, AGGSPLIT_INITIAL_SERIAL);
-    add_new_column_to_pathtarget(builder->target, &partial->xpr);
-    return false;
-  }
-  if (IsA(node, Var)) {
-    /* It depends on a primary key among the keys, so grouping by it too changes nothing. */
-    add_column_to_pathtarget(builder->target, (Expr*)node, 0);
-    builder->key_count++;
-    return false;
-  }
-  return IsA(node, GroupingFunc) || expression_tree_walker(node, add_inputs, builder);
+static Expr* expression_named(const PathTarget* target, Index reference) {
+  for (int i = 0; i < list_length(target->exprs); i++)
+    if (get_pathtarget_sortgroupref(target, i) == reference) return list_nth(target->exprs, i);
+  return NULL;
 }
 
-static PathTarget* partial_target(PlannerInfo* root, PathTarget* final, Node* having) {
-  TargetBuilder builder = {.target = create_empty_pathtarget()};
+/* Returns false if the input lacks one. */
+static bool add_keys(Builder* builder, List* clauses, const PathTarget* input, List* target_list) {
+  GroupingRequest* request = &builder->request;
   ListCell* cell;
 
-  foreach (cell, final->exprs) {
-    Index reference = get_pathtarget_sortgroupref(final, foreach_current_index(cell));
+  foreach (cell, clauses) {
+    SortGroupClause* clause = lfirst(cell);
+    Expr* key = expression_named(input, clause->tleSortGroupRef);
 
-    if (reference == 0 ||
-        get_sortgroupref_clause_noerr(reference, planner_group_keys(root)) == NULL)
-      continue;
-    add_column_to_pathtarget(builder.target, lfirst(cell), reference);
-    builder.key_count++;
+    if (key == NULL) return false;
+    builder->references = lappend_int(builder->references, (int)clause->tleSortGroupRef);
+    request->aggregation.keys = lappend(request->aggregation.keys, key);
+    request->aggregation.equalities = lappend_oid(request->aggregation.equalities, clause->eqop);
+    request->terms =
+        lappend(request->terms,
+                target_list != NIL ? get_sortgroupclause_expr(clause, target_list) : (Node*)key);
   }
-
-  Node* used = (Node*)list_make2(final->exprs, having);
-  if (expression_has_placeholder(used) || add_inputs(used, &builder) ||
-      builder.key_count > AVQ_MAX_KEYS || !partial_path_can_compute(builder.target))
-    return NULL;
-  return set_pathtarget_cost_width(root, builder.target);
+  return true;
 }
 
-static void add_final_paths(PlannerInfo* root, RelOptInfo* grouped, GroupPathExtraData* details,
-                            Path* partial, double groups) {
-  List* keys = planner_group_keys(root);
-  /* With no row, a GROUP BY has no group, even if all its keys have been left out. */
-  AggStrategy sorted = root->parse->groupClause != NIL ? AGG_SORTED : AGG_PLAIN;
-  List* having = (List*)details->havingQual;
-  AggClauseCosts costs = {0};
+/* An output is known by its expression alone, so each key that a set can lack must have its own. */
+static bool add_sets(Builder* builder, List* sets) {
+  GroupingRequest* request = &builder->request;
+  ListCell* cell;
 
-  get_agg_clause_costs(root, AGGSPLIT_FINAL_DESERIAL, &costs);
-  if (keys != NIL && (details->flags & GROUPING_CAN_USE_HASH)) {
-    add_path(grouped, &create_agg_path(root, grouped, partial, grouped->reltarget, AGG_HASHED,
-                                       AGGSPLIT_FINAL_DESERIAL, keys, having, &costs, groups)
-                           ->path);
+  if (sets == NIL) return true;
+  foreach (cell, request->terms)
+    if (pull_var_clause(lfirst(cell), PVC_INCLUDE_PLACEHOLDERS) == NIL) return false;
+  foreach (cell, sets) {
+    List* places = NIL;
+
+    for (int key = 0; key < list_length(builder->references); key++)
+      if (list_member_int(lfirst(cell), list_nth_int(builder->references, key)))
+        places = lappend_int(places, key);
+    request->aggregation.sets = lappend(request->aggregation.sets, places);
   }
-  if (!(details->flags & GROUPING_CAN_USE_SORT)) return;
-  if (root->group_pathkeys != NIL)
-    partial = &create_sort_path(root, grouped, partial, root->group_pathkeys, -1)->path;
-  add_path(grouped, &create_agg_path(root, grouped, partial, grouped->reltarget, sorted,
-                                     AGGSPLIT_FINAL_DESERIAL, keys, having, &costs, groups)
-                         ->path);
+  return list_length(list_union(NIL, request->terms)) == list_length(request->terms);
 }
 
-/* With constant keys and no aggregate, the server gives the one group at the first row. */
-static bool needs_only_one_row(PlannerInfo* root) {
-  return !root->parse->hasAggs && root->group_pathkeys == NIL &&
-         grouping_is_sortable(root->parse->groupClause);
+/* A bit for each of its arguments that a set lacks, with the last argument's lowest. */
+static List* values_by_set(const GroupingFunc* call, List* sets) {
+  List* values = NIL;
+  ListCell* set;
+  ListCell* reference;
+
+  foreach (set, sets) {
+    int value = 0;
+
+    foreach (reference, call->refs)
+      value = 2 * value + !list_member_int(lfirst(set), lfirst_int(reference));
+    values = lappend_int(values, value);
+  }
+  return values;
+}
+
+static void add_call(GroupingRequest* request, Node* term, void* call) {
+  request->terms = lappend(request->terms, term);
+  request->aggregation.calls = lappend(request->aggregation.calls, call);
+}
+
+typedef struct CallSearch {
+  GroupingRequest* request;
+  List* sets;
+} CallSearch;
+
+/* A column that is no key depends on one, or the conditions make it constant. */
+static bool add_calls(Node* node, CallSearch* search) {
+  if (node == NULL || list_member(search->request->terms, node)) return false;
+  if (IsA(node, Aggref) || IsA(node, Var) || IsA(node, PlaceHolderVar)) {
+    add_call(search->request, node, node);
+  } else if (IsA(node, GroupingFunc)) {
+    Const* zero = makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true);
+
+    add_call(search->request, node,
+             search->sets != NIL ? (Node*)values_by_set((GroupingFunc*)node, search->sets)
+                                 : (Node*)zero);
+  } else {
+    expression_tree_walker(node, add_calls, search);
+  }
+  return false;
+}
+
+static double estimate_groups(PlannerInfo* root, const Aggregation* aggregation, double rows) {
+  double groups = 0;
+  ListCell* cell;
+
+  if (aggregation->sets == NIL)
+    return estimate_num_groups(root, aggregation->keys, rows, NULL, NULL);
+  foreach (cell, aggregation->sets) {
+    List* set = lfirst(cell);
+
+    groups += set == NIL ? 1 : estimate_num_groups(root, aggregation->keys, rows, &set, NULL);
+  }
+  return groups;
+}
+
+static int64 count_in(const Node* limit) {
+  return limit != NULL && IsA(limit, Const) && !((const Const*)limit)->constisnull
+             ? DatumGetInt64(((const Const*)limit)->constvalue)
+             : -1;
+}
+
+/* If nothing but a LIMIT comes after the groups, any of them will do. */
+static int groups_wanted_by_limit(const Query* query) {
+  int64 limit = count_in(query->limitCount);
+  int64 offset = query->limitOffset != NULL ? count_in(query->limitOffset) : 0;
+
+  if (query->sortClause != NIL || query->hasTargetSRFs || limit < 0 || offset < 0 ||
+      limit > INT_MAX - offset)
+    return 0;
+  return (int)(limit + offset);
+}
+
+/* A lone min() or max() lets the scan skip what cannot beat its best value so far. */
+static Path* with_top_key(PlannerInfo* root, Path* input, const GroupingRequest* request) {
+  TopRows top;
+
+  if (input == NULL || !is_scan_path(input) || request->aggregation.keys != NIL ||
+      request->aggregation.sets != NIL || list_length(request->terms) != 1 ||
+      !IsA(linitial(request->terms), Aggref) ||
+      !scan_path_gives_batches(root, input->parent, profile_of(root, input->parent),
+                               input->pathtarget) ||
+      !top_rows_of_aggregate(root, input->parent, linitial(request->terms), &top) ||
+      top.share >= MAX_TOP_SHARE)
+    return input;
+  input = memcpy(palloc(sizeof(CustomPath)), input, sizeof(CustomPath));
+  scan_path_keep_top(input, &top);
+  return input;
+}
+
+static void add_paths(PlannerInfo* root, GroupingRequest* request, RelOptInfo* input,
+                      PathTarget* input_target) {
+  if (!aggregation_suits_engine(&request->aggregation)) return;
+
+  Path* serial = chunk_path_cheapest(root, input, input_target, false);
+  if (serial == NULL) return;
+  request->groups = estimate_groups(root, &request->aggregation, serial->rows);
+  request->rows = clamp_row_est(request->groups *
+                                clauselist_selectivity(root, request->having, 0, JOIN_INNER, NULL));
+  grouping_paths_add(
+      root, request, with_top_key(root, serial, request),
+      with_top_key(root, chunk_path_cheapest(root, input, input_target, true), request));
+}
+
+/*
+ * With no aggregate and no key to tell rows apart, the server needs one row at most. From version
+ * 16 on it drops constant keys, and then only its own node knows that no row makes no group.
+ */
+static bool is_left_to_server(PlannerInfo* root) {
+  const Query* query = root->parse;
+
+  if (query->groupingSets == NIL && query->groupClause != NIL && planner_group_keys(root) == NIL)
+    return true;
+  return !query->hasAggs &&
+         (query->groupClause == NIL || (query->groupingSets == NIL && root->group_pathkeys == NIL &&
+                                        grouping_is_sortable(query->groupClause)));
 }
 
 void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                          GroupPathExtraData* details) {
-  Query* query = root->parse;
+  const Query* query = root->parse;
+  Builder builder = {.request = {.rel = grouped,
+                                 .target = grouped->reltarget,
+                                 .having = (List*)details->havingQual}};
+  CallSearch search = {&builder.request, query->groupingSets};
 
-  if (!settings.enable_aggregate || IS_DUMMY_REL(input) ||
-      !(details->flags & GROUPING_CAN_PARTIAL_AGG) || query->hasTargetSRFs ||
-      needs_only_one_row(root) || !partial_path_may_help(root, input))
+  if (!settings.enable_aggregate || is_left_to_server(root) || !engine_may_read(root, input) ||
+      !add_keys(&builder, planner_group_keys(root), input->reltarget, details->targetList) ||
+      !add_sets(&builder, query->groupingSets))
     return;
+  add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search);
+  if (details->havingQual == NULL && !query->hasWindowFuncs && query->distinctClause == NIL &&
+      query->groupingSets == NIL)
+    builder.request.aggregation.wanted_groups = groups_wanted_by_limit(query);
+  add_paths(root, &builder.request, input, input->reltarget);
+}
 
-  PartialRequest request = {.target =
-                                partial_target(root, grouped->reltarget, details->havingQual)};
-  if (request.target == NULL) return;
+void select_distinct_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* distinct) {
+  PathTarget* target = input->cheapest_total_path->pathtarget;
+  Builder builder = {.request = {.rel = distinct, .target = target, .only_removes_repeats = true}};
+  ListCell* cell;
 
-  List* keys = get_sortgrouplist_exprs(planner_group_keys(root), details->targetList);
-  double groups = estimate_num_groups(root, keys, input->rows, NULL, NULL);
-  request.groups = partial_path_groups(root, keys, input->rows);
-
-  Path* serial = partial_path_create(root, input, &request);
-  if (serial == NULL) return;
-  serial->parallel_safe = serial->parallel_safe && grouped->consider_parallel;
-  add_final_paths(root, grouped, details, serial, groups);
-
-  request.parallel = true;
-  Path* partial = grouped->consider_parallel ? partial_path_create(root, input, &request) : NULL;
-  if (partial == NULL) return;
-
-  double rows = partial->rows * partial->parallel_workers;
-  Path* gather = &create_gather_path(root, grouped, partial, request.target, NULL, &rows)->path;
-  gather->startup_cost += WORKER_START_SETUPS * parallel_setup_cost;
-  gather->total_cost += WORKER_START_SETUPS * parallel_setup_cost;
-  add_final_paths(root, grouped, details, gather, groups);
+  /* If all keys are constant, the server takes the first row. */
+  if (!settings.enable_distinct || root->parse->hasDistinctOn ||
+      (root->distinct_pathkeys == NIL && grouping_is_sortable(root->parse->distinctClause)) ||
+      !engine_may_read(root, input) ||
+      !add_keys(&builder, root->parse->distinctClause, target, NIL))
+    return;
+  foreach (cell, target->exprs)
+    if (!list_member(builder.request.terms, lfirst(cell))) return;
+  builder.request.aggregation.wanted_groups = groups_wanted_by_limit(root->parse);
+  add_paths(root, &builder.request, input, target);
 }

@@ -71,8 +71,7 @@ static List* inputs_passed_on(Path* path) {
   return IsA(path, SubqueryScanPath) ? list_make1(((SubqueryScanPath*)path)->subpath) : NIL;
 }
 
-/* The executor decides for itself; this is only for costs. */
-static bool gives_chunks(Path* path) {
+bool chunk_path_gives_chunks(Path* path) {
   ListCell* cell;
 
   check_stack_depth();
@@ -80,7 +79,7 @@ static bool gives_chunks(Path* path) {
     return false;
   if (is_scan_path(path) || is_join_path(path) || is_engine_path(path)) return true;
   foreach (cell, inputs_passed_on(path))
-    if (gives_chunks(lfirst(cell))) return true;
+    if (chunk_path_gives_chunks(lfirst(cell))) return true;
   return false;
 }
 
@@ -104,8 +103,7 @@ static Cost saving_of(PlannerInfo* root, Path* path) {
   Cost saved = 0;
   ListCell* cell;
 
-  if (!gives_chunks(path))
-    return -path->rows * (cpu_operator_cost + list_length(target->exprs) * settings.decode_cost);
+  if (!chunk_path_gives_chunks(path)) return -path->rows * cpu_operator_cost / 2;
   foreach (cell, inputs) {
     saved += saving_of(IsA(path, SubqueryScanPath) ? path->parent->subroot : root, lfirst(cell));
     input_rows += ((Path*)lfirst(cell))->rows;

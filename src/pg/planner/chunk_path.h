@@ -16,6 +16,8 @@ bool rel_reads_packed_rows(PlannerInfo* root, RelOptInfo* rel);
  */
 Path* chunk_path_cheapest(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, bool partial);
 
+/* Otherwise its rows are collected. The executor decides for itself; this is only for costs. */
+bool chunk_path_gives_chunks(Path* path);
 /* What a parent that takes chunks pays for all the rows of any path, one of the above included. */
 Cost chunk_path_cost(PlannerInfo* root, Path* path);
 

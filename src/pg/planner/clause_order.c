@@ -38,3 +38,17 @@ List* clauses_in_testing_order(PlannerInfo* root, List* clauses) {
   }
   return extract_actual_clauses(ordered, false);
 }
+
+List* expressions_in_testing_order(PlannerInfo* root, List* conditions) {
+  List* clauses = NIL;
+  ListCell* cell;
+
+  foreach (cell, conditions) {
+    RestrictInfo* clause = makeNode(RestrictInfo);
+
+    clause->clause = lfirst(cell);
+    clause->eval_cost.startup = -1; /* not yet known */
+    clauses = lappend(clauses, clause);
+  }
+  return clauses_in_testing_order(root, clauses);
+}

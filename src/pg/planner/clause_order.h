@@ -10,4 +10,7 @@
  */
 List* clauses_in_testing_order(PlannerInfo* root, List* clauses);
 
+/* The same for bare expressions, such as those of HAVING. */
+List* expressions_in_testing_order(PlannerInfo* root, List* conditions);
+
 #endif

@@ -7,8 +7,8 @@
 
 #include "pg/compat/planner.h"
 #include "pg/planner/distinct_path.h"
+#include "pg/planner/grouping_path.h"
 #include "pg/planner/lookahead.h"
-#include "pg/planner/partial_path.h"
 #include "pg/planner/scan_path.h"
 #include "pg/query/aggregate_kind.h"
 #include "pg/settings.h"
@@ -18,10 +18,8 @@ static bool aggregates_ignore_repeats(PlannerInfo* root) {
 
   foreach (cell, root->agginfos) {
     const Aggref* call = planner_aggregate_call(lfirst(cell));
-    AggregateKind kind;
 
-    if (call->aggdistinct == NIL &&
-        !(aggregate_kind_of(call, &kind) && kind.extreme != EXTREME_NONE))
+    if (call->aggdistinct == NIL && aggregate_kind_of(call).kind != AVQ_AGGREGATE_EXTREME)
       return false;
   }
   return true;
@@ -52,9 +50,14 @@ static bool parent_removes_repeats(PlannerInfo* root) {
 static bool result_ignores_repeats(PlannerInfo* root) {
   const Query* query = root->parse;
 
-  if (query->hasAggs || query->groupClause != NIL) return aggregates_ignore_repeats(root);
+  /* The engine's own node above a lone table removes them no slower. */
+  bool is_alone = bms_membership(root->all_baserels) == BMS_SINGLETON;
+
+  if (query->hasAggs || query->groupClause != NIL)
+    return !(is_alone && settings.enable_aggregate) && aggregates_ignore_repeats(root);
   if (query->hasWindowFuncs) return false;
-  return query->distinctClause != NIL || parent_removes_repeats(root);
+  return query->distinctClause != NIL ? !is_alone || query->hasDistinctOn
+                                      : parent_removes_repeats(root);
 }
 
 /* A set operation hashes or sorts all its input, unless it is recursive. */
@@ -74,22 +77,37 @@ static bool treats_copies_alike(PlannerInfo* root) {
              (Node*)list_make3(query->targetList, query->jointree, query->havingQual));
 }
 
+static Path* distinct_scan(PlannerInfo* root, const GroupingRequest* request,
+                           const TableProfile* profile, int workers) {
+  ScanCost cost = cost_of_scan(root, request->rel, profile, request->target);
+
+  return grouping_path_create(
+      root, request, scan_path_create(root, request->rel, request->target, &cost, workers));
+}
+
 void distinct_paths_add(PlannerInfo* root, RelOptInfo* rel) {
   const TableProfile* profile =
       settings.enable_distinct && !IS_DUMMY_REL(rel) ? profile_of(root, rel) : NULL;
-  PartialRequest request = {.target = rel->reltarget};
+  List* columns = rel->reltarget->exprs;
+  GroupingRequest request = {.rel = rel,
+                             .target = rel->reltarget,
+                             .aggregation = {.keys = columns, .may_repeat_groups = true},
+                             .terms = columns,
+                             .only_removes_repeats = true};
 
-  if (profile == NULL || !(result_ignores_repeats(root) || is_only_tested_for_matches(root, rel)) ||
-      list_length(rel->reltarget->exprs) > AVQ_MAX_KEYS ||
+  if (profile == NULL || columns == NIL ||
+      !(result_ignores_repeats(root) || is_only_tested_for_matches(root, rel)) ||
       !target_has_only_columns(rel->reltarget) ||
       !scan_path_gives_batches(root, rel, profile, rel->reltarget) || !treats_copies_alike(root) ||
       !may_read_ahead(root, rel))
     return;
+  for (int i = 0; i < list_length(columns); i++)
+    request.aggregation.equalities = lappend_oid(request.aggregation.equalities, InvalidOid);
+  if (!aggregation_suits_engine(&request.aggregation)) return;
 
-  request.groups = partial_path_groups(root, rel->reltarget->exprs, rel->rows);
-  add_path(rel, partial_path_create(root, rel, &request));
-  request.parallel = true;
-
-  Path* partial = partial_path_create(root, rel, &request);
-  if (partial != NULL) add_partial_path(rel, partial);
+  int workers = scan_path_workers(rel);
+  request.groups = likely_groups(root, columns, rel->rows);
+  add_path(rel, distinct_scan(root, &request, profile_of(root, rel), 0));
+  if (workers > 0)
+    add_partial_path(rel, distinct_scan(root, &request, profile_of(root, rel), workers));
 }

@@ -41,6 +41,7 @@ static void on_join_paths(PlannerInfo* root, RelOptInfo* joined, RelOptInfo* out
 static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInfo* input,
                            RelOptInfo* output, void* details) {
   if (stage == UPPERREL_GROUP_AGG) aggregate_paths_add(root, input, output, details);
+  if (stage == UPPERREL_DISTINCT) select_distinct_paths_add(root, input, output);
   if (next_upper_hook != NULL) next_upper_hook(root, stage, input, output, details);
 }
 

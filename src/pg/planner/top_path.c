@@ -96,14 +96,10 @@ bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top) {
   return describe(root, rel, &order, top);
 }
 
-bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const PathTarget* target,
-                           TopRows* top) {
-  const Aggref* call = list_length(target->exprs) == 1 ? linitial(target->exprs) : NULL;
-  AggregateKind kind;
+bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const Aggref* call, TopRows* top) {
+  AggregateKind kind = aggregate_kind_of(call);
 
-  if (call == NULL || !IsA(call, Aggref) || call->aggfilter != NULL ||
-      !aggregate_kind_of(call, &kind) || kind.extreme == EXTREME_NONE)
-    return false;
+  if (call->aggfilter != NULL || kind.kind != AVQ_AGGREGATE_EXTREME) return false;
 
   Expr* key = aggregate_argument(call);
   Order order = {.key = key,

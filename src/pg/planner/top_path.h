@@ -13,8 +13,7 @@ typedef struct TopRows {
 
 /* For a query of one table with ORDER BY and LIMIT. Returns false for any other. */
 bool top_rows_of_query(PlannerInfo* root, RelOptInfo* rel, TopRows* top);
-/* For a target that is one min() or max() alone. */
-bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const PathTarget* target,
-                           TopRows* top);
+/* For a query's only aggregate. Returns false unless it is min() or max(). */
+bool top_rows_of_aggregate(PlannerInfo* root, RelOptInfo* rel, const Aggref* call, TopRows* top);
 
 #endif

@@ -30,8 +30,10 @@ Type TypeOfTotal(const Total& total, Types input) {
 Total MergerOf(const Total& total, uint32_t column) {
   Total merger = total;
   merger.columns = {column, 0};
-  if (total.kind == TotalKind::kRows || total.kind == TotalKind::kNulls) merger.kind = TotalKind::kSmallSum;
-  if (total.kind == TotalKind::kMean || total.kind == TotalKind::kMoments) merger.kind = TotalKind::kMergedMoments;
+  if (total.kind == TotalKind::kRows || total.kind == TotalKind::kNulls)
+    merger.kind = TotalKind::kSmallSum;
+  if (total.kind == TotalKind::kMean || total.kind == TotalKind::kMoments)
+    merger.kind = TotalKind::kMergedMoments;
   if (total.kind == TotalKind::kRegression) merger.kind = TotalKind::kMergedRegression;
   return merger;
 }

@@ -10,9 +10,9 @@ namespace avq::engine {
 
 // The group of each row of a chunk.
 struct Grouping {
-  Ints groups;   // from 1
-  uint32_t end;  // above all groups so far
-  bool is_one;   // all its rows are in one group
+  Ints groups;               // from 1
+  uint32_t end;              // above all groups so far
+  bool is_one;               // all its rows are in one group
   bool are_all_met = false;  // every group so far has had a row, in this chunk or before
 };
 

@@ -14,7 +14,8 @@ Sharing SharingOf(const AvqAggregatePlan& plan) {
   bool merges = true;
   for (const AvqAggregateCall& call : std::span(plan.calls, plan.call_count)) {
     if (distinct == nullptr && call.distinct != nullptr) distinct = &call;
-    merges &= HasMergeableTotals(call) && (call.distinct == nullptr || ShareDistinctRows(*distinct, call));
+    merges &= HasMergeableTotals(call) &&
+              (call.distinct == nullptr || ShareDistinctRows(*distinct, call));
   }
   if (merges && distinct == nullptr) return Sharing::kTotals;
   if (plan.set_count > 0) return Sharing::kNone;
@@ -35,7 +36,8 @@ class Builder {
   std::unique_ptr<Operator> Build() {
     AggregateLayout layout(plan_);
     const Sharing sharing = SharingOf(plan_);
-    CheckArgument(exchanges_ == nullptr || sharing != Sharing::kNone, "the aggregate cannot be shared");
+    CheckArgument(exchanges_ == nullptr || sharing != Sharing::kNone,
+                  "the aggregate cannot be shared");
     totals_ = layout.totals;
     if (sharing == Sharing::kTotals) {
       AddTotalSteps();
@@ -65,7 +67,8 @@ class Builder {
     const auto key_count = static_cast<uint32_t>(keys_.size());
     resources_.memory /= 2;
     for (uint32_t i = 0; i < distinct.call->argument_count; ++i)
-      keys_.push_back({distinct.call->arguments[i], distinct.call->distinct[i].equality, distinct.call->distinct[i].server});
+      keys_.push_back({distinct.call->arguments[i], distinct.call->distinct[i].equality,
+                       distinct.call->distinct[i].server});
     AddEarly();
     AddGrouping(PlanWith(TotalPlans()));
     keys_.resize(key_count);
@@ -85,7 +88,10 @@ class Builder {
   }
 
   GroupingPlan PlanWith(std::vector<AccumulatorPlan> accumulators) {
-    return {.input = types_, .keys = keys_, .accumulators = std::move(accumulators), .add_empty_groups = std::exchange(add_empty_groups_, nullptr)};
+    return {.input = types_,
+            .keys = keys_,
+            .accumulators = std::move(accumulators),
+            .add_empty_groups = std::exchange(add_empty_groups_, nullptr)};
   }
 
   // It only shortens the input of a later step, so it may repeat groups.
@@ -105,9 +111,11 @@ class Builder {
 
   void AddGrouping(GroupingPlan grouping) {
     FollowGrouping(grouping);
-    if (exchanges_ == nullptr) return steps_->Append(MakeHashAggregate(std::move(grouping), resources_));
-    steps_->Append(MakeExchange(grouping.input, grouping.keys, types_, *exchanges_++, resources_.memory,
-                                [grouping, resources = resources_] { return MakeHashAggregate(grouping, resources); }));
+    if (exchanges_ == nullptr)
+      return steps_->Append(MakeHashAggregate(std::move(grouping), resources_));
+    steps_->Append(MakeExchange(
+        grouping.input, grouping.keys, types_, *exchanges_++, resources_.memory,
+        [grouping, resources = resources_] { return MakeHashAggregate(grouping, resources); }));
   }
 
   // Later steps take that one's columns, and merge its totals.
@@ -119,7 +127,8 @@ class Builder {
   }
 
   void AddSets() {
-    auto sets = std::make_unique<GroupingSets>(types_, keys_, std::span(plan_.sets, plan_.set_count));
+    auto sets =
+        std::make_unique<GroupingSets>(types_, keys_, std::span(plan_.sets, plan_.set_count));
     types_.assign(sets->types().begin(), sets->types().end());
     keys_ = sets->OutputKeys();
     add_empty_groups_ = [sets = sets.get()](GroupTable& table) { sets->AddEmptyGroups(table); };

@@ -1,7 +1,8 @@
 // Puts an aggregate together from its steps, for one process or for several.
 //
 // Where totals can be merged, rows are aggregated before anything multiplies or moves them: before
-// grouping sets, and before an exchange. Otherwise the rows themselves are exchanged, by their keys.
+// grouping sets, and before an exchange. Otherwise the rows themselves are exchanged, by their
+// keys.
 #ifndef AVQ_CORE_ENGINE_AGGREGATE_AGGREGATE_H
 #define AVQ_CORE_ENGINE_AGGREGATE_AGGREGATE_H
 

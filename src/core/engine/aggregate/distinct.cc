@@ -7,7 +7,8 @@ namespace {
 
 class Distinct final : public Accumulator {
  public:
-  Distinct(const AvqAggregateCall& call, const std::vector<Total>& totals, Types types, std::unique_ptr<Operator> step)
+  Distinct(const AvqAggregateCall& call, const std::vector<Total>& totals, Types types,
+           std::unique_ptr<Operator> step)
       : detour_(call, types, std::move(step)) {
     for (const Total& total : totals) totals_.push_back(MakeAccumulator(total, types));
   }
@@ -25,7 +26,9 @@ class Distinct final : public Accumulator {
     for (const auto& total : totals_) total->Finish(end);
   }
 
-  void Read(uint32_t output, Ints groups, Vector& out) override { totals_[output]->Read(0, groups, out); }
+  void Read(uint32_t output, Ints groups, Vector& out) override {
+    totals_[output]->Read(0, groups, out);
+  }
   // The totals come into being only at the end, so this is what they are likely to take.
   size_t memory() const override { return size_t{end_} * totals_.size() * 2 * sizeof(uint64_t); }
   AvqUsage usage() const override { return detour_.usage(); }
@@ -40,7 +43,8 @@ class Distinct final : public Accumulator {
 
 std::vector<Type> Detour::TypesFor(const AvqAggregateCall& call, Types input) {
   std::vector<Type> types{kInt4};
-  for (const uint32_t column : std::span(call.arguments, call.argument_count)) types.push_back(input[column]);
+  for (const uint32_t column : std::span(call.arguments, call.argument_count))
+    types.push_back(input[column]);
   return types;
 }
 
@@ -53,7 +57,8 @@ std::vector<AvqKey> Detour::KeysFor(const AvqAggregateCall& call) {
   return keys;
 }
 
-std::unique_ptr<Operator> Detour::SortFor(const AvqAggregateCall& call, Types types, AvqResources resources) {
+std::unique_ptr<Operator> Detour::SortFor(const AvqAggregateCall& call, Types types,
+                                          AvqResources resources) {
   std::vector<AvqSortKey> keys{{0, false, false, nullptr}};
   for (const AvqSortKey& key : std::span(call.order, call.order_count))
     keys.push_back({key.column + 1, key.descending, key.nulls_first, key.server});
@@ -83,7 +88,8 @@ Chunk* Detour::Next() {
 }
 
 // The server sorts distinct values, so floats must be added in that order to round alike.
-AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals, Types input) {
+AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals,
+                               Types input) {
   const std::vector<Type> types = Detour::TypesFor(call, input);
   const bool sorts = std::ranges::any_of(totals, [](const Total& total) {
     return total.kind >= TotalKind::kFloatSum && total.kind <= TotalKind::kRegression;

@@ -30,7 +30,8 @@ void AddUp(const Grouping& grouping, T* cells, ValueOf value_of) {
   if (grouping.end <= kFewGroups && size >= kLanes * kFewGroups) {
     std::array<std::array<int64_t, kFewGroups>, kLanes> lanes{};
     for (; row + kLanes <= size; row += kLanes)
-      for (size_t lane = 0; lane < kLanes; ++lane) lanes[lane][groups[row + lane]] += value_of(row + lane);
+      for (size_t lane = 0; lane < kLanes; ++lane)
+        lanes[lane][groups[row + lane]] += value_of(row + lane);
     for (uint32_t group = 1; group < grouping.end; ++group)
       for (const auto& lane : lanes) cells[group] += lane[group];
   }
@@ -92,7 +93,8 @@ class SmallSum final : public IntegerTotal {
 
 class Bits final : public IntegerTotal {
  public:
-  explicit Bits(const Total& total) : IntegerTotal(total.kind == TotalKind::kBitAnd ? -1 : 0), total_(total) {}
+  explicit Bits(const Total& total)
+      : IntegerTotal(total.kind == TotalKind::kBitAnd ? -1 : 0), total_(total) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     Vector& column = chunk.Column(total_.columns[0]);
@@ -116,7 +118,8 @@ class ExactSum final : public CellAccumulator<Int128> {
   void Add(const Grouping& grouping, Chunk& chunk) override {
     Vector& column = chunk.Column(column_);
     Finish(grouping.end);
-    if (column.type().kind == AVQ_KIND_INTEGER) return AddScaled(grouping, column.integers(), column.bounds());
+    if (column.type().kind == AVQ_KIND_INTEGER)
+      return AddScaled(grouping, column.integers(), column.bounds());
 
     const Decimals* decimals = column.decimals();
     if (decimals == nullptr || !TakeScale(decimals->scale)) return AddBig(grouping, column);
@@ -127,8 +130,10 @@ class ExactSum final : public CellAccumulator<Int128> {
       return AddBig(grouping, column);
 
     std::array<int64_t, kVectorSize> rescaled;
-    for (uint32_t row = 0; factor > 1 && row < column.size(); ++row) rescaled[row] = decimals->scaled[row] * factor;
-    if (factor > 1 || decimals->drops != nullptr || column.nulls() != nullptr || !grouping.are_all_met)
+    for (uint32_t row = 0; factor > 1 && row < column.size(); ++row)
+      rescaled[row] = decimals->scaled[row] * factor;
+    if (factor > 1 || decimals->drops != nullptr || column.nulls() != nullptr ||
+        !grouping.are_all_met)
       TrackShownScales();
     if (shown_.size() > 0) NoteShownScales(grouping, column);
     met_end_ = grouping.end;
@@ -144,7 +149,8 @@ class ExactSum final : public CellAccumulator<Int128> {
     const auto size = static_cast<uint32_t>(groups.size());
     if (std::ranges::all_of(groups, [&](uint32_t group) { return IsSmall(group); })) {
       int64_t* scaled = out.StartDecimals(size, scale_);
-      for (uint32_t row = 0; row < size; ++row) scaled[row] = static_cast<int64_t>(cells_[groups[row]]);
+      for (uint32_t row = 0; row < size; ++row)
+        scaled[row] = static_cast<int64_t>(cells_[groups[row]]);
       uint8_t* drops = shown_.size() > 0 ? out.StartDrops() : nullptr;
       for (uint32_t row = 0; drops != nullptr && row < size; ++row)
         drops[row] = static_cast<uint8_t>(scale_ - shown_[groups[row]]);
@@ -164,7 +170,8 @@ class ExactSum final : public CellAccumulator<Int128> {
 
  private:
   bool IsSmall(uint32_t group) const {
-    return cells_[group] == static_cast<int64_t>(cells_[group]) && (big_.empty() || !big_.contains(group));
+    return cells_[group] == static_cast<int64_t>(cells_[group]) &&
+           (big_.empty() || !big_.contains(group));
   }
 
   void AddScaled(const Grouping& grouping, const int64_t* values, Range bounds) {
@@ -173,7 +180,8 @@ class ExactSum final : public CellAccumulator<Int128> {
     if (bounds.lowest >= -kSummable && bounds.highest <= kSummable) {
       AddUp(grouping, cells, [=](size_t row) { return values[row]; });
     } else {
-      ForEachValue(grouping, nullptr, cells, [=](Int128& cell, uint32_t row) { cell += values[row]; });
+      ForEachValue(grouping, nullptr, cells,
+                   [=](Int128& cell, uint32_t row) { cell += values[row]; });
     }
   }
 
@@ -235,9 +243,13 @@ std::unique_ptr<Accumulator> MakeCount(const Total& total) {
   return std::make_unique<NullCount>(total.columns[0]);
 }
 
-std::unique_ptr<Accumulator> MakeSmallSum(uint32_t column) { return std::make_unique<SmallSum>(column); }
+std::unique_ptr<Accumulator> MakeSmallSum(uint32_t column) {
+  return std::make_unique<SmallSum>(column);
+}
 
-std::unique_ptr<Accumulator> MakeExactSum(uint32_t column) { return std::make_unique<ExactSum>(column); }
+std::unique_ptr<Accumulator> MakeExactSum(uint32_t column) {
+  return std::make_unique<ExactSum>(column);
+}
 
 std::unique_ptr<Accumulator> MakeBits(const Total& total) { return std::make_unique<Bits>(total); }
 

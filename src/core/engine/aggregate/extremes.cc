@@ -15,7 +15,9 @@ namespace {
 class IntegerExtreme final : public CellAccumulator<int64_t> {
  public:
   IntegerExtreme(const Total& total, Type type)
-      : CellAccumulator(INT64_MIN >> (64 - 8 * type.length)), column_(total.columns[0]), flip_(total.is_highest ? 0 : -1) {}
+      : CellAccumulator(INT64_MIN >> (64 - 8 * type.length)),
+        column_(total.columns[0]),
+        flip_(total.is_highest ? 0 : -1) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     int64_t* cells = cells_.Until(grouping.end);
@@ -36,7 +38,8 @@ class IntegerExtreme final : public CellAccumulator<int64_t> {
   // The block's summary often has the answer, or shows that the rows have none better.
   void AddToOne(int64_t& best, Chunk& chunk) const {
     const Summary summary = chunk.Summarize(column_);
-    if (summary.null_count == chunk.size() || (summary.bounds && BestOf(*summary.bounds) <= best)) return;
+    if (summary.null_count == chunk.size() || (summary.bounds && BestOf(*summary.bounds) <= best))
+      return;
     if (summary.bounds && summary.bounds_are_tight) {
       best = BestOf(*summary.bounds);
       return;
@@ -60,12 +63,15 @@ struct RankedFloat {
 class FloatExtreme final : public CellAccumulator<RankedFloat> {
  public:
   FloatExtreme(const Total& total, Type type)
-      : CellAccumulator({INT64_MIN, Worst(total.is_highest, type)}), column_(total.columns[0]), flip_(total.is_highest ? 0 : -1) {}
+      : CellAccumulator({INT64_MIN, Worst(total.is_highest, type)}),
+        column_(total.columns[0]),
+        flip_(total.is_highest ? 0 : -1) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     Vector& column = chunk.Column(column_);
     ForEachValue(grouping, column.nulls(), cells_.Until(grouping.end),
-                 [datums = column.datums(), flip = flip_, length = column.type().length](RankedFloat& best, uint32_t row) {
+                 [datums = column.datums(), flip = flip_, length = column.type().length](
+                     RankedFloat& best, uint32_t row) {
                    const int64_t rank = FloatRank(datums[row], length) ^ flip;
                    if (rank >= best.rank) best = {rank, datums[row]};
                  });
@@ -140,18 +146,22 @@ class ValueCells {
 
 class ValueExtreme final : public Accumulator {
  public:
-  ValueExtreme(const Total& total, Type type) : total_(total), type_(type), cells_(type), candidates_(type) {}
+  ValueExtreme(const Total& total, Type type)
+      : total_(total), type_(type), cells_(type), candidates_(type) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     Vector& column = chunk.Column(total_.columns[0]);
     const Dictionary* dictionary = column.dictionary();
-    const bool is_ordered = dictionary != nullptr && dictionary->traits().is_ordered && total_.order == nullptr;
+    const bool is_ordered =
+        dictionary != nullptr && dictionary->traits().is_ordered && total_.order == nullptr;
     cells_.Until(grouping.end);
-    if (!is_ordered && (dictionary == nullptr || !total_.ties_are_identical || total_.order == nullptr))
+    if (!is_ordered &&
+        (dictionary == nullptr || !total_.ties_are_identical || total_.order == nullptr))
       return Compare(grouping.groups, column);
 
     std::array<uint16_t, kVectorSize> room;
-    const Rows rows = is_ordered ? BestCodes(grouping, column, room.data()) : NewCodes(grouping, column, room.data());
+    const Rows rows = is_ordered ? BestCodes(grouping, column, room.data())
+                                 : NewCodes(grouping, column, room.data());
     IntVector groups;
     for (size_t i = 0; i < rows.size(); ++i) groups[i] = grouping.groups[rows[i]];
     if (rows.empty()) return;
@@ -188,7 +198,9 @@ class ValueExtreme final : public Accumulator {
       bar = {stamp, codes[row] ^ flip};
       rows[count++] = static_cast<uint16_t>(row);
     }
-    const auto is_beaten = [&](uint16_t row) { return (codes[row] ^ flip) != bars[grouping.groups[row]].merit; };
+    const auto is_beaten = [&](uint16_t row) {
+      return (codes[row] ^ flip) != bars[grouping.groups[row]].merit;
+    };
     return {rows, std::remove_if(rows, rows + count, is_beaten)};
   }
 
@@ -206,9 +218,10 @@ class ValueExtreme final : public Accumulator {
   }
 
   bool Replaces(uint64_t word, uint64_t best) const {
-    const int sign = total_.order != nullptr            ? ServerCompare(total_.order, word, best)
-                     : type_.kind == AVQ_KIND_NUMERIC ? ComparePacked(word, best)
-                                                        : CompareBytes(ComparedBytes(type_, word), ComparedBytes(type_, best));
+    const int sign = total_.order != nullptr ? ServerCompare(total_.order, word, best)
+                     : type_.kind == AVQ_KIND_NUMERIC
+                         ? ComparePacked(word, best)
+                         : CompareBytes(ComparedBytes(type_, word), ComparedBytes(type_, best));
     if (sign == 0) return !total_.ties_are_identical && type_.kind != AVQ_KIND_PADDED_TEXT;
     return (sign > 0) == total_.is_highest;
   }
@@ -226,7 +239,8 @@ class ValueExtreme final : public Accumulator {
       ValueCells::Cell& best = cells[groups[row]];
       if (IsNull(nulls, row)) continue;
       if (is_numeric && HaveOneScale(words[row], best.word)) {
-        const auto [low, high] = std::minmax({static_cast<int64_t>(words[row]), static_cast<int64_t>(best.word)});
+        const auto [low, high] =
+            std::minmax({static_cast<int64_t>(words[row]), static_cast<int64_t>(best.word)});
         best.word = total_.is_highest ? high : low;
       } else if (!best.is_set || Replaces(words[row], best.word)) {
         cells_.Set(best, words[row]);
@@ -283,6 +297,8 @@ std::unique_ptr<Accumulator> MakeExtreme(const Total& total, Type type) {
   return std::make_unique<IntegerExtreme>(total, type);
 }
 
-std::unique_ptr<Accumulator> MakeFirst(uint32_t column, Type type) { return std::make_unique<First>(column, type); }
+std::unique_ptr<Accumulator> MakeFirst(uint32_t column, Type type) {
+  return std::make_unique<First>(column, type);
+}
 
 }  // namespace avq::engine

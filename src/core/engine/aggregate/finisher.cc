@@ -27,7 +27,8 @@ void ComputeEach(Rows rows, Vector& out, Compute compute) {
 
 class Finisher final : public Operator, Chunk {
  public:
-  explicit Finisher(std::vector<Result> results) : Chunk(TypesOfResults(results)), results_(std::move(results)) {}
+  explicit Finisher(std::vector<Result> results)
+      : Chunk(TypesOfResults(results)), results_(std::move(results)) {}
 
   void Add(Chunk& chunk) override {
     totals_ = &chunk;
@@ -58,7 +59,8 @@ class Finisher final : public Operator, Chunk {
         totals_->Read(result.total, rows, out);
         break;
       case Result::kCount:
-        std::copy_n(Counts(result, rows), rows.size(), out.StartIntegers(static_cast<uint32_t>(rows.size())));
+        std::copy_n(Counts(result, rows), rows.size(),
+                    out.StartIntegers(static_cast<uint32_t>(rows.size())));
         break;
       case Result::kTotalOrNull:
         ReadOrNull(result, rows, out);
@@ -106,7 +108,8 @@ class Finisher final : public Operator, Chunk {
     ComputeEach(rows, out, [&](uint32_t row, Datum& datum) {
       if (counts[row] == 0) return false;
       average.Clear();
-      sums.type().by_value ? average.Add(static_cast<int64_t>(datums[row]), 0) : average.Add(datums[row]);
+      sums.type().by_value ? average.Add(static_cast<int64_t>(datums[row]), 0)
+                           : average.Add(datums[row]);
       average.Divide(counts[row]);
       datum = average.Write(out.arena());
       return true;
@@ -118,7 +121,8 @@ class Finisher final : public Operator, Chunk {
     Vector sums = TotalsAt(result.total, rows);
     Vector squares = TotalsAt(result.squares, rows);
     ComputeEach(rows, out, [&](uint32_t row, Datum& datum) {
-      const std::array totals{static_cast<Datum>(counts[row]), sums.datums()[row], squares.datums()[row]};
+      const std::array totals{static_cast<Datum>(counts[row]), sums.datums()[row],
+                              squares.datums()[row]};
       return FinishInServer(result.call->server, 0, totals.data(), out, datum);
     });
   }
@@ -127,7 +131,8 @@ class Finisher final : public Operator, Chunk {
     Vector totals = TotalsAt(result.total, rows);
     const Datum* datums = totals.datums();
     ComputeEach(rows, out, [&](uint32_t row, Datum& datum) {
-      if (result.kind == Result::kFromState) return FinishInServer(result.call->server, 0, &datums[row], out, datum);
+      if (result.kind == Result::kFromState)
+        return FinishInServer(result.call->server, 0, &datums[row], out, datum);
       if (result.kind == Result::kBySet) {
         datum = static_cast<Datum>(int64_t{result.call->by_set[datums[row]]});
         return true;
@@ -146,11 +151,14 @@ class Finisher final : public Operator, Chunk {
 
 }  // namespace
 
-bool FinishInServer(void* server, uint32_t group, const Datum* totals, Vector& owner, Datum& result) {
+bool FinishInServer(void* server, uint32_t group, const Datum* totals, Vector& owner,
+                    Datum& result) {
   const Type type = owner.type();
   bool is_null = false;
   CheckHost(Host().finish_aggregate(server, group, totals, &result, &is_null));
-  result = is_null ? 0 : type.by_value ? SignExtended(result, type.length) : owner.arena().Copy(type, result);
+  result = is_null         ? 0
+           : type.by_value ? SignExtended(result, type.length)
+                           : owner.arena().Copy(type, result);
   return !is_null;
 }
 

@@ -1,5 +1,5 @@
-// Makes an aggregate's results from the totals of its groups. It computes a result only for the rows
-// that are read, so the top ten of a million groups cost ten divisions.
+// Makes an aggregate's results from the totals of its groups. It computes a result only for the
+// rows that are read, so the top ten of a million groups cost ten divisions.
 #ifndef AVQ_CORE_ENGINE_AGGREGATE_FINISHER_H
 #define AVQ_CORE_ENGINE_AGGREGATE_FINISHER_H
 
@@ -33,7 +33,8 @@ struct Result {
 std::unique_ptr<Operator> MakeFinisher(std::vector<Result> results);
 
 // Returns false for NULL, and otherwise a copy in the vector's arena.
-bool FinishInServer(void* server, uint32_t group, const Datum* totals, Vector& owner, Datum& result);
+bool FinishInServer(void* server, uint32_t group, const Datum* totals, Vector& owner,
+                    Datum& result);
 
 }  // namespace avq::engine
 

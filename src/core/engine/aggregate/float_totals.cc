@@ -15,7 +15,8 @@ void CheckOverflow(bool overflows) {
 template <typename Float>
 Float CheckedSum(Float left, Float right) {
   const Float sum = left + right;
-  if (std::isinf(sum)) [[unlikely]] CheckOverflow(!std::isinf(left) && !std::isinf(right));
+  if (std::isinf(sum)) [[unlikely]]
+    CheckOverflow(!std::isinf(left) && !std::isinf(right));
   return sum;
 }
 
@@ -89,14 +90,18 @@ void AddPair(AvqRegression& cell, double y, double x) {
   cell.x.squares += x_deviation * x_deviation * weight;
   cell.y_squares += y_deviation * y_deviation * weight;
   cell.products += x_deviation * y_deviation * weight;
-  if (!std::isfinite(cell.x.sum + cell.y_sum + cell.x.squares + cell.y_squares + cell.products)) [[unlikely]] {
-    HandleInfinities(cell, !std::isinf(before.x.sum) && !std::isinf(x), !std::isinf(before.y_sum) && !std::isinf(y));
+  if (!std::isfinite(cell.x.sum + cell.y_sum + cell.x.squares + cell.y_squares + cell.products))
+      [[unlikely]] {
+    HandleInfinities(cell, !std::isinf(before.x.sum) && !std::isinf(x),
+                     !std::isinf(before.y_sum) && !std::isinf(y));
   }
 }
 
 // Of two parts' squares or products, given how far their means are apart.
-double Merged(double left, double right, double left_count, double right_count, double gap, double other_gap) {
-  const double merged = left + right + left_count * right_count * gap * other_gap / (left_count + right_count);
+double Merged(double left, double right, double left_count, double right_count, double gap,
+              double other_gap) {
+  const double merged =
+      left + right + left_count * right_count * gap * other_gap / (left_count + right_count);
   CheckOverflow(std::isinf(merged) && !std::isinf(left) && !std::isinf(right));
   return merged;
 }
@@ -141,7 +146,8 @@ class StateTotal : public CellAccumulator<State> {
 
 class Moments final : public StateTotal<AvqMoments> {
  public:
-  explicit Moments(const Total& total) : StateTotal(total), needs_squares_(total.kind == TotalKind::kMoments) {}
+  explicit Moments(const Total& total)
+      : StateTotal(total), needs_squares_(total.kind == TotalKind::kMoments) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     Vector& column = Argument(chunk, 0);
@@ -149,7 +155,8 @@ class Moments final : public StateTotal<AvqMoments> {
     AvqMoments* cells = cells_.Until(grouping.end);
     needs_squares_ = needs_squares_ || HasLarge(values, column.size());
     if (needs_squares_) {
-      ForEachValue(grouping, column.nulls(), cells, [=](AvqMoments& cell, uint32_t row) { AddValue(cell, values[row]); });
+      ForEachValue(grouping, column.nulls(), cells,
+                   [=](AvqMoments& cell, uint32_t row) { AddValue(cell, values[row]); });
       return;
     }
     ForEachValue(grouping, column.nulls(), cells, [=](AvqMoments& cell, uint32_t row) {

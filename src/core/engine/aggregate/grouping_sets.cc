@@ -12,8 +12,12 @@ std::vector<Type> WithKeyCopies(Types input, std::span<const AvqKey> keys) {
 
 }  // namespace
 
-GroupingSets::GroupingSets(Types input, std::span<const AvqKey> keys, std::span<const uint64_t> sets)
-    : input_count_(static_cast<uint32_t>(input.size())), keys_(keys.begin(), keys.end()), sets_(sets), output_(WithKeyCopies(input, keys)) {
+GroupingSets::GroupingSets(Types input, std::span<const AvqKey> keys,
+                           std::span<const uint64_t> sets)
+    : input_count_(static_cast<uint32_t>(input.size())),
+      keys_(keys.begin(), keys.end()),
+      sets_(sets),
+      output_(WithKeyCopies(input, keys)) {
   for (uint32_t column = 0; column < input_count_; ++column) output_.SetColumn(column, column);
   for (const AvqKey& key : keys) nulls_.emplace_back(input[key.column]).StartConstant(0, true);
   output_.SetVector(input_count_ + static_cast<uint32_t>(keys.size()), number_);

@@ -1,5 +1,5 @@
-// Gives out each row once for each grouping set, with NULL for the keys that the set lacks. Grouping
-// by those keys and the set's number then groups by all the sets at once.
+// Gives out each row once for each grouping set, with NULL for the keys that the set lacks.
+// Grouping by those keys and the set's number then groups by all the sets at once.
 #ifndef AVQ_CORE_ENGINE_AGGREGATE_GROUPING_SETS_H
 #define AVQ_CORE_ENGINE_AGGREGATE_GROUPING_SETS_H
 

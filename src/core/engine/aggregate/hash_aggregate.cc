@@ -16,11 +16,13 @@ constexpr uint32_t kCachedGroups = 1U << 15;
 // The groups that are in memory at one time. As a chunk, it shows a stretch of them.
 class Groups final : public Chunk {
  public:
-  Groups(const GroupingPlan& plan, Types output, AvqResources resources) : Chunk(output), plan_(plan) {
+  Groups(const GroupingPlan& plan, Types output, AvqResources resources)
+      : Chunk(output), plan_(plan) {
     if (!plan.keys.empty()) table_.emplace(plan.input, plan.keys, resources.memory);
     for (const AccumulatorPlan& accumulator : plan.accumulators) {
       accumulators_.push_back(accumulator.make(resources));
-      for (uint32_t i = 0; i < accumulator.outputs.size(); ++i) outputs_.emplace_back(accumulators_.back().get(), i);
+      for (uint32_t i = 0; i < accumulator.outputs.size(); ++i)
+        outputs_.emplace_back(accumulators_.back().get(), i);
     }
     if (!table_) std::fill_n(numbers_.get(), kVectorSize, 1);
   }
@@ -67,7 +69,8 @@ class Groups final : public Chunk {
   }
 
   bool MayBeToasted(uint32_t column) override {
-    return column >= plan_.keys.size() && types()[column].kind != AVQ_KIND_NUMERIC && Chunk::MayBeToasted(column);
+    return column >= plan_.keys.size() && types()[column].kind != AVQ_KIND_NUMERIC &&
+           Chunk::MayBeToasted(column);
   }
 
  private:
@@ -100,11 +103,18 @@ class Groups final : public Chunk {
 class HashAggregate final : public Operator {
  public:
   HashAggregate(std::shared_ptr<const GroupingPlan> plan, AvqResources resources, uint32_t depth)
-      : plan_(std::move(plan)), output_(plan_->OutputTypes()), resources_(resources), depth_(depth), selection_(plan_->input) {
+      : plan_(std::move(plan)),
+        output_(plan_->OutputTypes()),
+        resources_(resources),
+        depth_(depth),
+        selection_(plan_->input) {
     size_t shares = plan_->keys.empty() ? 0 : 1;
-    for (const AccumulatorPlan& accumulator : plan_->accumulators) shares += accumulator.operator_count;
+    for (const AccumulatorPlan& accumulator : plan_->accumulators)
+      shares += accumulator.operator_count;
     const bool may_spill = !plan_->keys.empty() && !plan_->may_repeat_groups;
-    share_ = (resources.memory - (may_spill ? PartitionWriter::MemoryWithin(resources.memory) : 0)) / std::max<size_t>(shares, 1);
+    share_ =
+        (resources.memory - (may_spill ? PartitionWriter::MemoryWithin(resources.memory) : 0)) /
+        std::max<size_t>(shares, 1);
   }
 
   void Add(Chunk& chunk) override {
@@ -117,8 +127,8 @@ class HashAggregate final : public Operator {
 
     const uint32_t count = groups_->count();
     is_full_ = groups_->memory() > share_ || count >= kMostGroups || HasWantedGroups();
-    if (plan_->may_repeat_groups && (is_full_ || (count >= kCachedGroups && rows_ < 2 * uint64_t{count}))) {
-      ++usage_.spills;
+    if (plan_->may_repeat_groups &&
+        (is_full_ || (count >= kCachedGroups && rows_ < 2 * uint64_t{count}))) {
       StartGiving();
     }
   }
@@ -129,7 +139,7 @@ class HashAggregate final : public Operator {
       writer_->Finish();
       writer_->file().Flush();
     }
-    if (groups_ != nullptr || usage_.spills == 0) StartGiving();
+    if (groups_ != nullptr || !has_given_) StartGiving();
   }
 
   Chunk* Next() override {
@@ -153,11 +163,14 @@ class HashAggregate final : public Operator {
 
  private:
   Groups& Current() {
-    if (groups_ == nullptr) groups_ = std::make_unique<Groups>(*plan_, output_, AvqResources{share_, resources_.files});
+    if (groups_ == nullptr)
+      groups_ = std::make_unique<Groups>(*plan_, output_, AvqResources{share_, resources_.files});
     return *groups_;
   }
 
-  bool HasWantedGroups() const { return plan_->wanted_groups > 0 && groups_->count() >= plan_->wanted_groups; }
+  bool HasWantedGroups() const {
+    return plan_->wanted_groups > 0 && groups_->count() >= plan_->wanted_groups;
+  }
 
   void AddKnownGroups(Chunk& chunk, MutableInts groups) {
     uint16_t* rows = selection_.room();
@@ -177,7 +190,8 @@ class HashAggregate final : public Operator {
       groups[count] = group;
       count += group != kNoNumber ? 1 : 0;
     }
-    if (count > 0) groups_->Accumulate(groups.first(count), selection_.Select(chunk, {rows, count}));
+    if (count > 0)
+      groups_->Accumulate(groups.first(count), selection_.Select(chunk, {rows, count}));
   }
 
   AvqUsage UsageOfGroups() const {
@@ -188,7 +202,7 @@ class HashAggregate final : public Operator {
 
   void StartGiving() {
     Current().Finish();
-    is_giving_ = true;
+    is_giving_ = has_given_ = true;
   }
 
   void DropGroups() {
@@ -199,9 +213,11 @@ class HashAggregate final : public Operator {
   }
 
   void StartPartitions() {
-    const auto next = [this, partition = 0U](std::vector<PartitionRunner::Stretch>& stretches) mutable {
+    const auto next = [this,
+                       partition = 0U](std::vector<PartitionRunner::Stretch>& stretches) mutable {
       if (partition == writer_->count()) return false;
-      for (const FileExtent extent : writer_->ExtentsOf(partition++)) stretches.push_back({&writer_->file(), extent});
+      for (const FileExtent extent : writer_->ExtentsOf(partition++))
+        stretches.push_back({&writer_->file(), extent});
       return true;
     };
     runner_ = std::make_unique<PartitionRunner>(plan_->input, next, [this] {
@@ -219,6 +235,7 @@ class HashAggregate final : public Operator {
   uint64_t rows_ = 0;
   bool is_full_ = false;
   bool is_giving_ = false;
+  bool has_given_ = false;
   bool is_finished_ = false;
 
   Selection selection_;
@@ -230,8 +247,11 @@ class HashAggregate final : public Operator {
 }  // namespace
 
 AccumulatorPlan PlanOfTotal(const Total& total, Types input) {
-  return {{TypeOfTotal(total, input)}, 0,
-          [total, types = std::vector(input.begin(), input.end())](AvqResources) { return MakeAccumulator(total, types); }};
+  return {{TypeOfTotal(total, input)},
+          0,
+          [total, types = std::vector(input.begin(), input.end())](AvqResources) {
+            return MakeAccumulator(total, types);
+          }};
 }
 
 std::vector<Type> GroupingPlan::OutputTypes() const {
@@ -243,7 +263,8 @@ std::vector<Type> GroupingPlan::OutputTypes() const {
 }
 
 std::unique_ptr<Operator> MakeHashAggregate(GroupingPlan plan, AvqResources resources) {
-  return std::make_unique<HashAggregate>(std::make_shared<GroupingPlan>(std::move(plan)), resources, 0);
+  return std::make_unique<HashAggregate>(std::make_shared<GroupingPlan>(std::move(plan)), resources,
+                                         0);
 }
 
 }  // namespace avq::engine

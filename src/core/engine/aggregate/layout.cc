@@ -11,14 +11,17 @@ bool IsRank(const AvqAggregateCall& call) {
 }
 
 bool ShareOrder(const AvqAggregateCall& one, const AvqAggregateCall& other) {
-  return ShareDistinctRows(one, other) && one.order->descending == other.order->descending && one.order->server == other.order->server;
+  return ShareDistinctRows(one, other) && one.order->descending == other.order->descending &&
+         one.order->server == other.order->server;
 }
 
 // Adds the totals that one call needs to a list. Its result counts them from the list's start.
 class TotalFinder {
  public:
-  TotalFinder(const AvqAggregateCall& call, Types input, std::vector<Total>& totals) : call_(call), totals_(totals) {
-    for (uint32_t i = 0; i < call.argument_count; ++i) columns_.at(i) = call.distinct != nullptr ? i + 1 : call.arguments[i];
+  TotalFinder(const AvqAggregateCall& call, Types input, std::vector<Total>& totals)
+      : call_(call), totals_(totals) {
+    for (uint32_t i = 0; i < call.argument_count; ++i)
+      columns_.at(i) = call.distinct != nullptr ? i + 1 : call.arguments[i];
     if (call.argument_count > 0) type_ = input[call.arguments[0]];
   }
 
@@ -33,7 +36,8 @@ class TotalFinder {
       case AVQ_AGGREGATE_SUM:
         return Counted(Result::kTotalOrNull, Sum());
       case AVQ_AGGREGATE_AVERAGE:
-        return type_.kind == AVQ_KIND_FLOAT ? Alone(Result::kFloatAverage, Of(TotalKind::kMean)) : Counted(Result::kExactAverage, Sum());
+        return type_.kind == AVQ_KIND_FLOAT ? Alone(Result::kFloatAverage, Of(TotalKind::kMean))
+                                            : Counted(Result::kExactAverage, Sum());
       case AVQ_AGGREGATE_EXTREME:
         return Extreme();
       case AVQ_AGGREGATE_BIT_AND:
@@ -59,12 +63,18 @@ class TotalFinder {
 
   Total Sum() const {
     if (type_.kind == AVQ_KIND_FLOAT) return Of(TotalKind::kFloatSum);
-    return Of(type_.kind == AVQ_KIND_INTEGER && type_.length < 8 ? TotalKind::kSmallSum : TotalKind::kExactSum);
+    return Of(type_.kind == AVQ_KIND_INTEGER && type_.length < 8 ? TotalKind::kSmallSum
+                                                                 : TotalKind::kExactSum);
   }
 
   Result Extreme() {
-    const Total total{TotalKind::kExtreme, {columns_[0], 0}, call_.order->descending, call_.ties_are_identical, call_.order->server};
-    return ExtremeKnowsNoRows(type_, total) ? Alone(Result::kTotal, total) : Counted(Result::kTotalOrNull, total);
+    const Total total{TotalKind::kExtreme,
+                      {columns_[0], 0},
+                      call_.order->descending,
+                      call_.ties_are_identical,
+                      call_.order->server};
+    return ExtremeKnowsNoRows(type_, total) ? Alone(Result::kTotal, total)
+                                            : Counted(Result::kTotalOrNull, total);
   }
 
   uint32_t PlaceOf(const Total& total) {
@@ -100,9 +110,12 @@ T& ItemFor(std::vector<T>& items, Suits suits) {
 }  // namespace
 
 bool ShareDistinctRows(const AvqAggregateCall& one, const AvqAggregateCall& other) {
-  if (one.distinct == nullptr || other.distinct == nullptr || one.argument_count != other.argument_count) return false;
+  if (one.distinct == nullptr || other.distinct == nullptr ||
+      one.argument_count != other.argument_count)
+    return false;
   for (uint32_t i = 0; i < one.argument_count; ++i) {
-    if (one.arguments[i] != other.arguments[i] || one.distinct[i].equality != other.distinct[i].equality ||
+    if (one.arguments[i] != other.arguments[i] ||
+        one.distinct[i].equality != other.distinct[i].equality ||
         one.distinct[i].server != other.distinct[i].server)
       return false;
   }
@@ -114,33 +127,46 @@ AggregateLayout::AggregateLayout(const AvqAggregatePlan& plan) {
   const std::span calls(plan.calls, plan.call_count);
   const auto totals_of = [&](const AvqAggregateCall& call) -> std::vector<Total>& {
     if (call.distinct == nullptr) return totals;
-    DistinctTotals& shared = ItemFor(distinct, [&](const DistinctTotals& known) { return ShareDistinctRows(*known.call, call); });
+    DistinctTotals& shared = ItemFor(distinct, [&](const DistinctTotals& known) {
+      return ShareDistinctRows(*known.call, call);
+    });
     if (shared.totals.empty()) shared.call = &call;
     return shared.totals;
   };
 
-  for (uint32_t key = 0; key < plan.key_count; ++key) results.push_back({Result::kTotal, input[plan.keys[key].column], key});
+  for (uint32_t key = 0; key < plan.key_count; ++key)
+    results.push_back({Result::kTotal, input[plan.keys[key].column], key});
   for (const AvqAggregateCall& call : calls) {
     if (call.kind < AVQ_AGGREGATE_DISCRETE_PERCENTILE) {
       results.push_back(TotalFinder(call, input, totals_of(call)).Find());
       continue;
     }
-    results.push_back({.kind = call.kind == AVQ_AGGREGATE_BY_SET ? Result::kBySet : Result::kTotal, .type = call.result, .total = plan.key_count, .call = &call});
+    results.push_back({.kind = call.kind == AVQ_AGGREGATE_BY_SET ? Result::kBySet : Result::kTotal,
+                       .type = call.result,
+                       .total = plan.key_count,
+                       .call = &call});
     if (call.kind == AVQ_AGGREGATE_SERVER) server.push_back(&call);
-    if (IsRank(call)) ItemFor(ranks, [&](const auto& known) { return ShareOrder(*known[0], call); }).push_back(&call);
+    if (IsRank(call))
+      ItemFor(ranks, [&](const auto& known) {
+        return ShareOrder(*known[0], call);
+      }).push_back(&call);
   }
 
   // Only now is it known where each accumulator's outputs start.
   uint32_t next = plan.key_count + (plan.set_count > 0 ? 1 : 0);
   const auto place_totals = [&](const std::vector<Total>& list) {
     for (Result& result : std::span(results).subspan(plan.key_count)) {
-      if (result.call->kind >= AVQ_AGGREGATE_DISCRETE_PERCENTILE || &totals_of(*result.call) != &list) continue;
-      for (uint32_t* column : {&result.total, &result.rows, &result.nulls, &result.squares}) *column += next;
+      if (result.call->kind >= AVQ_AGGREGATE_DISCRETE_PERCENTILE ||
+          &totals_of(*result.call) != &list)
+        continue;
+      for (uint32_t* column : {&result.total, &result.rows, &result.nulls, &result.squares})
+        *column += next;
     }
     next += static_cast<uint32_t>(list.size());
   };
   const auto place_calls = [&](const std::vector<const AvqAggregateCall*>& list) {
-    for (const AvqAggregateCall* call : list) results[plan.key_count + (call - plan.calls)].total = next++;
+    for (const AvqAggregateCall* call : list)
+      results[plan.key_count + (call - plan.calls)].total = next++;
   };
   place_totals(totals);
   for (const DistinctTotals& shared : distinct) place_totals(shared.totals);
@@ -152,9 +178,11 @@ std::vector<AccumulatorPlan> AggregateLayout::Accumulators(bool has_keys, Types 
   std::vector<AccumulatorPlan> plans;
   plans.reserve(totals.size());
   for (const Total& total : totals) plans.push_back(PlanOfTotal(total, input));
-  for (const DistinctTotals& shared : distinct) plans.push_back(PlanOfDistinct(*shared.call, shared.totals, input));
+  for (const DistinctTotals& shared : distinct)
+    plans.push_back(PlanOfDistinct(*shared.call, shared.totals, input));
   for (const auto& calls : ranks) plans.push_back(PlanOfRanks(calls, input));
-  for (const AvqAggregateCall* call : server) plans.push_back(PlanOfServerAggregate(*call, has_keys, input));
+  for (const AvqAggregateCall* call : server)
+    plans.push_back(PlanOfServerAggregate(*call, has_keys, input));
   return plans;
 }
 

@@ -10,13 +10,18 @@ enum Column : uint32_t { kGroup, kValue, kCount };
 
 class Ranks final : public Accumulator {
  public:
-  Ranks(const std::vector<const AvqAggregateCall*>& calls, Types types, std::unique_ptr<Operator> step)
-      : column_(calls[0]->arguments[0]), detour_(*calls[0], types, std::move(step)), picked_(types[kValue]) {
-    for (const AvqAggregateCall* call : calls) outputs_.push_back({call, StoredColumn(types[kValue]), {}, 0});
+  Ranks(const std::vector<const AvqAggregateCall*>& calls, Types types,
+        std::unique_ptr<Operator> step)
+      : column_(calls[0]->arguments[0]),
+        detour_(*calls[0], types, std::move(step)),
+        picked_(types[kValue]) {
+    for (const AvqAggregateCall* call : calls)
+      outputs_.push_back({call, StoredColumn(types[kValue]), Cells<double>(), 0});
   }
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
-    ForEachValue(grouping, chunk.Column(column_).nulls(), counts_.Until(grouping.end), [](int64_t& count, uint32_t) { ++count; });
+    ForEachValue(grouping, chunk.Column(column_).nulls(), counts_.Until(grouping.end),
+                 [](int64_t& count, uint32_t) { ++count; });
     detour_.Add(grouping, chunk);
   }
 
@@ -34,7 +39,8 @@ class Ranks final : public Accumulator {
     output.values.Read(groups, out);
     if (output.call->kind == AVQ_AGGREGATE_CONTINUOUS_PERCENTILE) {
       Datum* results = out.StartDatums(out.size());
-      for (size_t row = 0; row < groups.size(); ++row) results[row] = DatumOf(Between(output, groups[row]));
+      for (size_t row = 0; row < groups.size(); ++row)
+        results[row] = DatumOf(Between(output, groups[row]));
     }
     uint8_t* nulls = out.StartNulls();
     for (size_t row = 0; row < groups.size(); ++row) nulls[row] = counts_[groups[row]] == 0 ? 1 : 0;
@@ -56,7 +62,8 @@ class Ranks final : public Accumulator {
   // From 0, and between two rows if it is continuous.
   double Place(const Output& output, uint32_t group) const {
     const auto count = static_cast<double>(counts_[group]);
-    if (output.call->kind == AVQ_AGGREGATE_CONTINUOUS_PERCENTILE) return output.call->fraction * (count - 1);
+    if (output.call->kind == AVQ_AGGREGATE_CONTINUOUS_PERCENTILE)
+      return output.call->fraction * (count - 1);
     return std::max(std::ceil(output.call->fraction * count) - 1, 0.0);
   }
 
@@ -75,10 +82,12 @@ class Ranks final : public Accumulator {
       return true;
     }
     const auto covers = [&](double place) {
-      return static_cast<int64_t>(place) >= passed_ && static_cast<int64_t>(place) < passed_ + count;
+      return static_cast<int64_t>(place) >= passed_ &&
+             static_cast<int64_t>(place) < passed_ + count;
     };
     const double place = Place(output, group_);
-    if (output.uppers.size() > 0 && covers(std::ceil(place))) output.uppers[group_] = FloatOf<double>(values.datums()[row]);
+    if (output.uppers.size() > 0 && covers(std::ceil(place)))
+      output.uppers[group_] = FloatOf<double>(values.datums()[row]);
     return covers(place);
   }
 
@@ -120,7 +129,8 @@ AccumulatorPlan PlanOfRanks(std::vector<const AvqAggregateCall*> calls, Types in
   const std::vector<Type> types = Detour::TypesFor(*calls[0], input);
   std::vector<Type> outputs(calls.size(), types[kValue]);
   return {std::move(outputs), 2, [calls = std::move(calls), types](AvqResources resources) {
-            GroupingPlan counting{types, Detour::KeysFor(*calls[0]), {PlanOfTotal({TotalKind::kRows}, types)}};
+            GroupingPlan counting{
+                types, Detour::KeysFor(*calls[0]), {PlanOfTotal({TotalKind::kRows}, types)}};
             const std::vector<Type> counted = counting.OutputTypes();
             auto steps = std::make_unique<Pipeline>();
             steps->Append(MakeHashAggregate(std::move(counting), resources));

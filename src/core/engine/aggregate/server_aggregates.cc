@@ -6,7 +6,8 @@
 namespace avq::engine {
 namespace {
 
-size_t AddToServer(void* server, const uint32_t* groups, std::span<Vector* const> columns, Extent rows) {
+size_t AddToServer(void* server, const uint32_t* groups, std::span<Vector* const> columns,
+                   Extent rows) {
   std::vector<AvqDatums> arguments;
   arguments.reserve(columns.size());
   for (Vector* column : columns) arguments.push_back({column->datums(), column->nulls()});
@@ -30,7 +31,10 @@ class ServerAggregate : public Accumulator {
       results_.Clear();
       do {
         Datum* result = one_.StartDatums(1);
-        *one_.StartNulls() = FinishInServer(call_.server, GroupToFinish(first_ + results_.size()), nullptr, one_, *result) ? 0 : 1;
+        *one_.StartNulls() = FinishInServer(call_.server, GroupToFinish(first_ + results_.size()),
+                                            nullptr, one_, *result)
+                                 ? 0
+                                 : 1;
         results_.Append(one_);
       } while (results_.size() < groups.size() && results_.value_bytes() < max_bytes_);
     }
@@ -62,7 +66,8 @@ class StateForEachGroup final : public ServerAggregate {
 
   void Add(const Grouping& grouping, Chunk& chunk) override {
     std::vector<Vector*> columns;
-    for (const uint32_t column : std::span(call_.arguments, call_.argument_count)) columns.push_back(&chunk.Column(column));
+    for (const uint32_t column : std::span(call_.arguments, call_.argument_count))
+      columns.push_back(&chunk.Column(column));
     memory_ = AddToServer(call_.server, grouping.groups.data(), columns, {0, chunk.size()});
   }
   void Finish(uint32_t /*end*/) override {}
@@ -77,7 +82,8 @@ class StateForEachGroup final : public ServerAggregate {
 // Its rows come back sorted by their groups, so the server has only one state at a time.
 class GroupsInTurn final : public ServerAggregate {
  public:
-  GroupsInTurn(const AvqAggregateCall& call, size_t memory, Types types, std::unique_ptr<Operator> step)
+  GroupsInTurn(const AvqAggregateCall& call, size_t memory, Types types,
+               std::unique_ptr<Operator> step)
       : ServerAggregate(call, memory), detour_(call, types, std::move(step)) {}
 
   void Add(const Grouping& grouping, Chunk& chunk) override { detour_.Add(grouping, chunk); }
@@ -90,12 +96,14 @@ class GroupsInTurn final : public ServerAggregate {
     Chunk* chunk = detour_.Next();
     position_ = 0;
     columns_.clear();
-    for (uint32_t i = 0; chunk != nullptr && i < call_.argument_count; ++i) columns_.push_back(&chunk->Column(i + 1));
+    for (uint32_t i = 0; chunk != nullptr && i < call_.argument_count; ++i)
+      columns_.push_back(&chunk->Column(i + 1));
   }
 
   uint32_t GroupToFinish(uint32_t group) override {
     CheckHost(Host().clear_aggregate(call_.server));
-    for (Ints groups = detour_.groups(); !groups.empty() && groups[position_] == group; groups = detour_.groups()) {
+    for (Ints groups = detour_.groups(); !groups.empty() && groups[position_] == group;
+         groups = detour_.groups()) {
       const uint32_t first = position_;
       while (position_ < groups.size() && groups[position_] == group) ++position_;
       AddToServer(call_.server, nullptr, columns_, {first, position_});
@@ -112,14 +120,18 @@ class GroupsInTurn final : public ServerAggregate {
 }  // namespace
 
 AccumulatorPlan PlanOfServerAggregate(const AvqAggregateCall& call, bool has_keys, Types input) {
-  if (call.distinct == nullptr && call.order_count == 0 && !(has_keys && call.takes_groups_in_turn)) {
-    return {{call.result}, 0,
-            [&call](AvqResources resources) { return std::make_unique<StateForEachGroup>(call, resources.memory); }};
+  if (call.distinct == nullptr && call.order_count == 0 &&
+      !(has_keys && call.takes_groups_in_turn)) {
+    return {{call.result}, 0, [&call](AvqResources resources) {
+              return std::make_unique<StateForEachGroup>(call, resources.memory);
+            }};
   }
-  return {{call.result}, call.distinct != nullptr ? 2U : 1U,
+  return {{call.result},
+          call.distinct != nullptr ? 2U : 1U,
           [&call, types = Detour::TypesFor(call, input)](AvqResources resources) {
             auto steps = std::make_unique<Pipeline>();
-            if (call.distinct != nullptr) steps->Append(MakeHashAggregate({types, Detour::KeysFor(call)}, resources));
+            if (call.distinct != nullptr)
+              steps->Append(MakeHashAggregate({types, Detour::KeysFor(call)}, resources));
             steps->Append(Detour::SortFor(call, types, resources));
             return std::make_unique<GroupsInTurn>(call, resources.memory, types, std::move(steps));
           }};

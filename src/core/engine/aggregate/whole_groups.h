@@ -8,8 +8,10 @@
 
 namespace avq::engine {
 
-// Totals of the distinct values of a call's arguments. Their columns are 1 plus the arguments' places.
-AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals, Types input);
+// Totals of the distinct values of a call's arguments. Their columns are 1 plus the arguments'
+// places.
+AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals,
+                               Types input);
 // Percentiles and modes, with the same argument and order.
 AccumulatorPlan PlanOfRanks(std::vector<const AvqAggregateCall*> calls, Types input);
 AccumulatorPlan PlanOfServerAggregate(const AvqAggregateCall& call, bool has_keys, Types input);
@@ -20,7 +22,8 @@ class Detour {
   static std::vector<Type> TypesFor(const AvqAggregateCall& call, Types input);
   // The group's number, and then the call's own.
   static std::vector<AvqKey> KeysFor(const AvqAggregateCall& call);
-  static std::unique_ptr<Operator> SortFor(const AvqAggregateCall& call, Types types, AvqResources resources);
+  static std::unique_ptr<Operator> SortFor(const AvqAggregateCall& call, Types types,
+                                           AvqResources resources);
 
   Detour(const AvqAggregateCall& call, Types types, std::unique_ptr<Operator> step);
 

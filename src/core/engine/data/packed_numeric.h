@@ -19,7 +19,9 @@ inline ScaledValue InlineValue(uint64_t word) {
 }
 
 // Then the words compare as signed integers.
-inline bool HaveOneScale(uint64_t left, uint64_t right) { return IsInline(left) && ((left ^ right) & 0x7F) == 0; }
+inline bool HaveOneScale(uint64_t left, uint64_t right) {
+  return IsInline(left) && ((left ^ right) & 0x7F) == 0;
+}
 
 // A value that is not inline is copied into the arena.
 uint64_t PackNumeric(Datum plain, Arena& arena);

@@ -36,8 +36,8 @@ class Dictionary {
   struct Traits {
     uint64_t identity = 0;  // while it stays the same, so does the meaning of each code
     uint32_t size = 0;
-    uint32_t rows = 0;        // about how many will bring codes under this identity
-    bool is_ordered = false;  // a higher code has a higher value by the kind's order, NULL aside
+    uint32_t rows = 0;         // about how many will bring codes under this identity
+    bool is_ordered = false;   // a higher code has a higher value by the kind's order, NULL aside
     uint32_t first_value = 0;  // if it is ordered, only the codes below this stand for NULL
   };
 

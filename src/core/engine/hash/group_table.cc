@@ -13,7 +13,8 @@ constexpr size_t kSmallCache = size_t{32} << 10;
 
 bool EqualValuesCanDiffer(Type type, const AvqKey& key) {
   if (key.equality != AVQ_SAME_VALUE) return key.equality == AVQ_SAME_TO_SERVER;
-  return type.kind == AVQ_KIND_FLOAT || type.kind == AVQ_KIND_NUMERIC || type.kind == AVQ_KIND_PADDED_TEXT;
+  return type.kind == AVQ_KIND_FLOAT || type.kind == AVQ_KIND_NUMERIC ||
+         type.kind == AVQ_KIND_PADDED_TEXT;
 }
 
 std::optional<int64_t> OnlyInteger(Vector& values) {
@@ -68,7 +69,8 @@ GroupTable::GroupTable(Types input, std::span<const AvqKey> keys, size_t memory)
   if (keys.size() == 1 && !HasKeyWords(fields_[0].type, keys[0])) return;
 
   for (Field& field : fields_)
-    if (EqualValuesCanDiffer(field.type, field.key)) field.firsts = std::make_unique<StoredColumn>(field.type);
+    if (EqualValuesCanDiffer(field.type, field.key))
+      field.firsts = std::make_unique<StoredColumn>(field.type);
   width_ = LayOutFields();
   tuples_.emplace(width_);
 }
@@ -76,7 +78,9 @@ GroupTable::GroupTable(Types input, std::span<const AvqKey> keys, size_t memory)
 uint32_t GroupTable::LayOutFields() {
   std::vector<uint32_t> used;
   for (Field& field : fields_) {
-    field.bits = !HasKeyWords(field.type, field.key) ? 32 : field.type.by_value ? 8 * field.type.length : 64;
+    field.bits = !HasKeyWords(field.type, field.key) ? 32
+                 : field.type.by_value               ? 8 * field.type.length
+                                                     : 64;
     while (field.word < used.size() && used[field.word] + field.bits > 64) ++field.word;
     if (field.word == used.size()) used.push_back(0);
     field.shift = used[field.word];
@@ -124,16 +128,19 @@ void GroupTable::FindByValues(Chunk& chunk, bool may_add, uint32_t* groups) {
     const uint64_t mask = ~uint64_t{0} >> (64 - field.bits);
     const uint32_t shift = field.shift;
     for (size_t row = 0; shift == 0 && row < count; ++row) to[row * width] = words[row] & mask;
-    for (size_t row = 0; shift != 0 && row < count; ++row) to[row * width] |= (words[row] & mask) << shift;
+    for (size_t row = 0; shift != 0 && row < count; ++row)
+      to[row * width] |= (words[row] & mask) << shift;
 
     // The others have a word or a number for NULL.
     const uint8_t* nulls = field.values == nullptr ? values.nulls() : nullptr;
     if (nulls == nullptr) continue;
     if (!std::exchange(has_nulls, true)) std::fill_n(null_masks.begin(), count, 0);
-    for (size_t row = 0; row < count; ++row) null_masks[row] |= uint64_t{nulls[row]} << (&field - fields_.data());
+    for (size_t row = 0; row < count; ++row)
+      null_masks[row] |= uint64_t{nulls[row]} << (&field - fields_.data());
   }
   const uint32_t known_groups = size();
-  tuples_->Find(tuple_room_.data(), has_nulls ? null_masks.data() : nullptr, chunk.size(), may_add, groups);
+  tuples_->Find(tuple_room_.data(), has_nulls ? null_masks.data() : nullptr, chunk.size(), may_add,
+                groups);
   if (size() > known_groups) KeepFirsts(chunk, known_groups, groups);
 }
 
@@ -194,7 +201,8 @@ Ints GroupTable::CombinedCodes(Chunk& chunk, uint32_t* room) {
 }
 
 void GroupTable::Find(Chunk& chunk, bool may_add, uint32_t* groups) {
-  if (!tuples_) return fields_[0].values->Find(chunk.Column(fields_[0].key.column), may_add, groups);
+  if (!tuples_)
+    return fields_[0].values->Find(chunk.Column(fields_[0].key.column), may_add, groups);
   if (!FollowCodes(chunk)) return FindByValues(chunk, may_add, groups);
   IntVector room;
   cache_.LookUp(CombinedCodes(chunk, room.data()), groups, [&](Rows rows, uint32_t* found) {
@@ -215,7 +223,8 @@ void GroupTable::ReadKey(uint32_t key, Ints groups, Vector& out) const {
   std::array<uint64_t, kVectorSize> room;
   uint64_t* words = field.values == nullptr ? out.StartDatums(count) : room.data();
   for (uint32_t row = 0; row < count; ++row)
-    words[row] = SignExtended(tuples_->Word(groups[row], field.word) >> field.shift, static_cast<int>(field.bits / 8));
+    words[row] = SignExtended(tuples_->Word(groups[row], field.word) >> field.shift,
+                              static_cast<int>(field.bits / 8));
   if (field.type.kind == AVQ_KIND_NUMERIC) return ReadNumerics(*field.values, {words, count}, out);
   if (field.values != nullptr) {
     std::copy_n(words, count, numbers.begin());

@@ -25,8 +25,10 @@ inline uint64_t HashBytes(Bytes bytes) {
   const uint8_t* from = bytes.data();
   const size_t size = bytes.size();
   uint64_t one = size * kGoldenRatio;
-  if (size < 4) return size == 0 ? 0 : Mixed(one, from[0] | from[size / 2] << 8 | from[size - 1] << 16);
-  if (size < 8) return Mixed(one, uint64_t{Load<uint32_t>(from)} << 32 | Load<uint32_t>(from + size - 4));
+  if (size < 4)
+    return size == 0 ? 0 : Mixed(one, from[0] | from[size / 2] << 8 | from[size - 1] << 16);
+  if (size < 8)
+    return Mixed(one, uint64_t{Load<uint32_t>(from)} << 32 | Load<uint32_t>(from + size - 4));
   uint64_t other = 0;
   for (size_t at = 0; at + 16 < size; at += 16) {
     one = Mixed(one, Load<uint64_t>(from + at));

@@ -1,5 +1,5 @@
-// Remembers the numbers that a hash table has given, by small integers such as a dictionary's codes.
-// The table is then asked only once for each of those.
+// Remembers the numbers that a hash table has given, by small integers such as a dictionary's
+// codes. The table is then asked only once for each of those.
 #ifndef AVQ_CORE_ENGINE_HASH_NUMBER_CACHE_H
 #define AVQ_CORE_ENGINE_HASH_NUMBER_CACHE_H
 

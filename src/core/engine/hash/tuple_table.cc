@@ -8,7 +8,9 @@ template <uint32_t kWidth>
 void TupleTable::FindOfWidth(const uint64_t* tuples, const uint64_t* null_masks, uint32_t count,
                              bool may_add, uint32_t* numbers) {
   const size_t width = kWidth != 0 ? kWidth : width_;
-  const auto mask_of = [&](size_t row) { return kWidth == 0 && null_masks != nullptr ? null_masks[row] : 0; };
+  const auto mask_of = [&](size_t row) {
+    return kWidth == 0 && null_masks != nullptr ? null_masks[row] : 0;
+  };
   IntVector hashes;
   for (size_t row = 0; row < count; ++row) {
     uint64_t hash = mask_of(row) * kGoldenRatio;
@@ -19,7 +21,8 @@ void TupleTable::FindOfWidth(const uint64_t* tuples, const uint64_t* null_masks,
   uint64_t* const known = words_.Extend((size_t{size()} + (may_add ? count : 0)) * width);
   const auto is_same = [&](size_t row, uint32_t number) {
     uint64_t difference = kWidth == 0 ? mask_of(row) ^ NullMask(number) : 0;
-    for (size_t i = 0; i < width; ++i) difference |= tuples[row * width + i] ^ known[(number - 1) * width + i];
+    for (size_t i = 0; i < width; ++i)
+      difference |= tuples[row * width + i] ^ known[(number - 1) * width + i];
     return difference == 0;
   };
   index_.Find({hashes.data(), count}, may_add, numbers, is_same, [&](size_t row) {

@@ -17,9 +17,13 @@ class TupleTable {
   void Find(const uint64_t* tuples, const uint64_t* null_masks, uint32_t count, bool may_add,
             uint32_t* numbers);
 
-  uint64_t Word(uint32_t number, uint32_t index) const { return words_[size_t{number - 1} * width_ + index]; }
+  uint64_t Word(uint32_t number, uint32_t index) const {
+    return words_[size_t{number - 1} * width_ + index];
+  }
   bool has_nulls() const { return !null_masks_.empty(); }
-  uint64_t NullMask(uint32_t number) const { return number <= null_masks_.size() ? null_masks_[number - 1] : 0; }
+  uint64_t NullMask(uint32_t number) const {
+    return number <= null_masks_.size() ? null_masks_[number - 1] : 0;
+  }
 
  private:
   // A width of 0 stands for any, and only that form heeds NULLs.

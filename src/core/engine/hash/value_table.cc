@@ -17,13 +17,16 @@ void ValueTable::FindFlat(Vector& values, bool may_add, uint32_t* numbers) {
   }
 
   const auto is_same = [&](uint32_t row, uint32_t number) {
-    if (IsNull(nulls, row) || number == null_number_) return IsNull(nulls, row) && number == null_number_;
+    if (IsNull(nulls, row) || number == null_number_)
+      return IsNull(nulls, row) && number == null_number_;
     const Datum known = values_[number - 1];
     if (key_.equality == AVQ_SAME_TO_SERVER) return ServerEqual(key_.server, known, plain[row]);
-    return std::ranges::equal(KeyBytes(type_, key_.equality, known), KeyBytes(type_, key_.equality, plain[row]));
+    return std::ranges::equal(KeyBytes(type_, key_.equality, known),
+                              KeyBytes(type_, key_.equality, plain[row]));
   };
   index_.Find({hashes.data(), size}, may_add, numbers, is_same, [&](uint32_t row) {
-    values_.Append(type_.by_value || IsNull(nulls, row) ? plain[row] : arena_.Copy(type_, plain[row]));
+    values_.Append(type_.by_value || IsNull(nulls, row) ? plain[row]
+                                                        : arena_.Copy(type_, plain[row]));
     if (IsNull(nulls, row)) null_number_ = static_cast<uint32_t>(values_.size());
   });
 }
@@ -47,7 +50,8 @@ void ValueTable::Read(Ints numbers, Vector& out) const {
   for (size_t row = 0; row < numbers.size(); ++row) datums[row] = values_[numbers[row] - 1];
   if (null_number_ == kNoNumber) return;
   uint8_t* nulls = out.StartNulls();
-  for (size_t row = 0; row < numbers.size(); ++row) nulls[row] = numbers[row] == null_number_ ? 1 : 0;
+  for (size_t row = 0; row < numbers.size(); ++row)
+    nulls[row] = numbers[row] == null_number_ ? 1 : 0;
 }
 
 }  // namespace avq::engine

@@ -15,7 +15,9 @@ class ValueTable {
       : type_(type), key_(key), cache_bytes_(cache_bytes), new_values_(type) {}
 
   uint32_t size() const { return index_.size(); }
-  size_t memory() const { return index_.memory() + values_.memory() + arena_.memory() + cache_.memory(); }
+  size_t memory() const {
+    return index_.memory() + values_.memory() + arena_.memory() + cache_.memory();
+  }
 
   // NULL gets a number too. Once it may not add, it never may again.
   void Find(Vector& values, bool may_add, uint32_t* numbers);

@@ -22,7 +22,8 @@ class Exchange final : public Operator {
         output_(output.begin(), output.end()),
         writer_(input, keys, kSeed, {memory, exchange.files}),
         stretches_(writer_.count()),
-        runner_(input, [this](auto& stretches) { return Claim(stretches); }, std::move(make)) {}
+        runner_(
+            input, [this](auto& stretches) { return Claim(stretches); }, std::move(make)) {}
 
   // What a late process adds can only be the empty totals of no rows.
   void Add(Chunk& chunk) override {
@@ -68,7 +69,8 @@ class Exchange final : public Operator {
       file.Flush();
       written_ = writer_.usage();
     }
-    CheckHost(Host().publish_part(exchange_.server, small.data(), small.empty() ? file.size() : small.size()));
+    CheckHost(Host().publish_part(exchange_.server, small.data(),
+                                  small.empty() ? file.size() : small.size()));
     file.Close();
   }
 
@@ -83,7 +85,8 @@ class Exchange final : public Operator {
     std::vector<Entry> entries(count);
     file.Read(part.size - sizeof(count) - count * sizeof(Entry),
               {reinterpret_cast<uint8_t*>(entries.data()), count * sizeof(Entry)});
-    for (const Entry& entry : entries) stretches_.at(entry.partition).push_back({&file, entry.extent});
+    for (const Entry& entry : entries)
+      stretches_.at(entry.partition).push_back({&file, entry.extent});
   }
 
   bool Claim(std::vector<PartitionRunner::Stretch>& stretches) {

@@ -22,9 +22,11 @@ PartitionWriter::PartitionWriter(Types types, std::span<const AvqKey> keys, uint
     : keys_(keys.begin(), keys.end()),
       seed_(seed),
       // The store has up to half as much again to spare.
-      max_bytes_(std::max(MemoryWithin(resources.memory) / 3 * 2, kLeastStretch * kLeastPartitions)),
+      max_bytes_(
+          std::max(MemoryWithin(resources.memory) / 3 * 2, kLeastStretch * kLeastPartitions)),
       collected_(types),
-      extents_(keys.empty() ? 1 : std::min(std::bit_floor(max_bytes_ / kLeastStretch), kMostPartitions)),
+      extents_(
+          keys.empty() ? 1 : std::min(std::bit_floor(max_bytes_ / kLeastStretch), kMostPartitions)),
       file_(resources.files) {}
 
 void PartitionWriter::Add(Chunk& chunk) {
@@ -49,11 +51,13 @@ void PartitionWriter::WriteCollected() {
   for (uint32_t partition = 0, first = 0; partition < count(); first = ends[partition++]) {
     if (first == ends[partition]) continue;
     const uint64_t begin = file_.size();
-    WritePieces(collected_, Ints(places).subspan(first, ends[partition] - first), max_bytes_ / 4, file_);
+    WritePieces(collected_, Ints(places).subspan(first, ends[partition] - first), max_bytes_ / 4,
+                file_);
     usage_.spills += extents_[partition].empty() ? 1 : 0;
     extents_[partition].push_back({begin, file_.size()});
   }
-  usage_.peak_memory = std::max<uint64_t>(usage_.peak_memory, collected_.memory() + MemoryOf(places));
+  usage_.peak_memory =
+      std::max<uint64_t>(usage_.peak_memory, collected_.memory() + MemoryOf(places));
   usage_.spilled_bytes = file_.size();
   collected_.Clear();
   partition_of_row_.clear();

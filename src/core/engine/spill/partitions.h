@@ -1,5 +1,5 @@
-// Rows that are dealt out to partitions on disk by the hash of their keys, so that each partition can
-// be worked on alone. A partition keeps the order of its rows.
+// Rows that are dealt out to partitions on disk by the hash of their keys, so that each partition
+// can be worked on alone. A partition keeps the order of its rows.
 #ifndef AVQ_CORE_ENGINE_SPILL_PARTITIONS_H
 #define AVQ_CORE_ENGINE_SPILL_PARTITIONS_H
 
