@@ -13,7 +13,7 @@ bool FitsItsType(const Numbers& numbers) {
                       : numbers.type == AVQ_INT4 ? INT32_MAX
                                                  : INT64_MAX;
   return numbers.lowest >= -most - 1 && numbers.highest <= most &&
-         numbers.scale <= AVQ_MAX_SUM_SCALE;
+         numbers.scale <= 2 * kMaxScale;
 }
 
 bool AddExact(Numbers& left, const Numbers& right, int sign) {
