@@ -23,9 +23,7 @@ END $$;
 \set star 'SELECT kind, sum(amount) FROM fact LEFT JOIN dimension USING (key) WHERE kind IS DISTINCT FROM ''kind 1'' GROUP BY kind'
 EXPLAIN (COSTS OFF) :star;
 SELECT same(:'star'), analyzed(:'star', 'Keys Probed'), analyzed(:'star', 'Passes');
--- From 16 on, the aggregate's own sort is a node of the plan.
-EXPLAIN (COSTS OFF) SELECT count(DISTINCT item) FROM fact
-\g |sed -e '/Sort/d' -e 's/^[ >-]*//'
+EXPLAIN (COSTS OFF) SELECT count(DISTINCT item) FROM fact;
 EXPLAIN (COSTS OFF) SELECT id FROM fact ORDER BY item DESC, id LIMIT 3;
 
 -- Vectors that cannot reach the top are skipped, from whichever end, and for min and max too.
@@ -75,7 +73,7 @@ SELECT same(query), plan_has(query, 'AvqJoin') FROM unnest(ARRAY['ON fact.key = 
 CALL on_both('CREATE SEQUENCE numbers');
 SELECT same(query), plan_has(query, 'AvqDistinct') FROM (VALUES
   ('SELECT count(DISTINCT amount), count(*) FROM fact'),
-  ('SELECT DISTINCT amount, count(*) OVER () FROM fact'),
+  ('SELECT max(rows) FROM (SELECT amount, count(*) OVER () AS rows FROM fact) counted'),
   ('SELECT count(DISTINCT amount + 10 * nextval(''numbers'')) FROM fact'),
   ('SELECT count(*) FROM (SELECT amount FROM fact EXCEPT ALL SELECT 1) rows'),
   ('(SELECT amount FROM fact ORDER BY amount LIMIT 100) UNION SELECT 9')) queries (query);

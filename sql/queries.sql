@@ -22,7 +22,7 @@ END $$;
 SET max_parallel_workers_per_gather = 0;
 EXPLAIN (ANALYZE, BUFFERS OFF, COSTS OFF, TIMING OFF, SUMMARY OFF)
 SELECT count(*), max(name) FROM avq.t WHERE id BETWEEN 2000 AND 4999 AND digit = 3 AND digit + id > 0
-\g |sed 's/[.]00 loops/ loops/'
+\g |sed -e 's/[.]00 loops/ loops/' -e /Peak/d
 SELECT explained('SELECT name FROM t WHERE name = ''nobody''');
 SET avq.enable_skipping = off;
 SELECT explained('SELECT name FROM t WHERE id = 5');
@@ -81,11 +81,11 @@ SELECT same(query), plan_has(query, 'AvqAggregate') FROM unnest(ARRAY[
   'SELECT n, (SELECT sum(digit * n) FROM t WHERE id < n * 1000 AND name || n LIKE ''%11'') FROM generate_series(0, 12) n',
   'SELECT * FROM generate_series(1, 5) n, LATERAL (SELECT digit % n, count(*) FROM t WHERE id <= n * 900 GROUP BY 1) g']) query;
 
--- Groups that outgrow work_mem are flushed.
-SET work_mem = '256kB';
-SELECT same(query), line ~ ': [1-9]', substring(line FROM '(\d+) kB')::int <= 256
-FROM (VALUES ('SELECT id / 100, count(*), sum(id), max(name) FROM t GROUP BY 1')) queries (query), explained(query) line
-WHERE line ~ 'Flushes|Peak';
+-- Groups that outgrow work_mem times hash_mem_multiplier spill.
+SET work_mem = '512kB';
+SELECT same(query), line ~ ': [1-9]', substring(line FROM '(\d+) kB')::int <= 1024
+FROM (VALUES ('SELECT id / 10, count(*), sum(id), max(name) FROM t GROUP BY 1')) queries (query), explained(query) line
+WHERE line ~ 'Spills|Peak';
 RESET work_mem;
 
 -- Cursors go both ways, and know their row.
@@ -103,7 +103,7 @@ ROLLBACK;
 SELECT plan_has('UPDATE t SET digit = 0 WHERE id = 5', 'AvqScan');
 SELECT same('UPDATE t SET digit = -1 WHERE id % 50000 = 1 RETURNING *'),
        same('DELETE FROM t WHERE name = ''name 3'' AND id < 30 RETURNING *');
-SELECT explained('SELECT min(digit) FROM t');
+SELECT line FROM explained('SELECT min(digit) FROM t') line WHERE line !~ 'Peak';
 SELECT same('SELECT digit, count(*) FROM t GROUP BY 1');
 
 -- Columns that old blocks lack.

@@ -65,14 +65,13 @@ SELECT same(query), plan_has(query, 'AvqAggregate') FROM unnest(ARRAY[
   format('(SELECT %s AS hit FROM low UNION ALL SELECT false FROM high) halves', hit) halves,
   format('SELECT bound, ARRAY(SELECT %s) FROM generate_series(1, 3) bound', format(use, halves)) query;
 
--- Only the folds that are known to work outside the server's node run in ours.
+-- These functions refuse to run outside an aggregate's node, so ours must pass for one.
 CALL on_both($$CREATE TABLE ranges AS SELECT int4range(n % 5, 100 + n % 7) AS r FROM generate_series(1, 30000) n;
   ANALYZE ranges$$);
 SELECT stored('avq.ranges');
 SELECT same(query), (answer('avq', query, true)).lines, plan_has(query, 'AvqAggregate') FROM unnest(ARRAY[
   'SELECT range_intersect_agg(r) FROM ranges', 'SELECT range_intersect_agg(multirange(r)) FROM ranges']) query;
 CREATE TYPE mood AS ENUM ('sad', 'glad');
--- sum(interval) is a fold only up to 16.
 SELECT count(*) FILTER (WHERE aggfnoid <> 'sum(interval)'::regprocedure), bool_and(plan_has(query, 'AvqAggregate')),
   array_agg(DISTINCT same(query))
 FROM pg_aggregate JOIN pg_proc ON pg_proc.oid = aggfnoid JOIN (VALUES

@@ -27,8 +27,8 @@ SELECT same(query), plan_has(query, 'AvqAggregate') FROM (VALUES
 
 -- A scan that is switched off is not chosen, whether the planner counts that as a cost or not.
 SET enable_seqscan = off;
-SELECT plan_has('SELECT sum(kind) FROM parent WHERE id > 0', 'Avq');
-SELECT plan_has('SELECT sum(parent.kind) FROM parent JOIN kinds USING (kind) WHERE id > 0', 'Avq');
+SELECT plan_has('SELECT sum(kind) FROM parent WHERE id > 0', 'AvqScan|AvqJoin');
+SELECT plan_has('SELECT sum(parent.kind) FROM parent JOIN kinds USING (kind) WHERE id > 0', 'AvqScan|AvqJoin');
 RESET enable_seqscan;
 
 -- Only a TID scan can find a cursor's row, even if it is switched off.

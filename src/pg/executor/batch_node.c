@@ -64,7 +64,8 @@ TupleTableSlot* batch_node_next_row(BatchNode* node, const ColumnList* columns) 
 char* explained_expression(CustomScanState* node, const void* expr, List* ancestors,
                            ExplainState* explain) {
   List* context = set_deparse_context_plan(explain->deparse_cxt, node->ss.ps.plan, ancestors);
-  bool of_several_tables = bms_membership(custom_plan_of(node)->custom_relids) == BMS_MULTIPLE;
+  bool of_several_tables =
+      custom_plan_of(node)->scan.scanrelid == 0 && list_length(explain->rtable) > 1;
 
   return deparse_expression((Node*)expr, context, explain->verbose || of_several_tables, false);
 }

@@ -13,6 +13,11 @@
 
 /* Setting up an operator and its vectors, as a multiple of avq.fetch_cost. */
 enum { START_FETCHES = 20 };
+/*
+ * The planner takes costs within 1% as equal. Where few rows are expected, that would let the
+ * server's nodes win, which are far slower if the estimate is too low.
+ */
+#define CHUNK_PREFERENCE 0.98
 
 /* As its outer plan, the child is the server's to explain, shut down and tell of parameters. */
 Plan* engine_path_plan(PlannerInfo* root, RelOptInfo* rel, CustomPath* path, List* target_list,
@@ -38,8 +43,10 @@ bool engine_may_read(PlannerInfo* root, RelOptInfo* input) {
 CustomPath* engine_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, Path* input,
                                double rows, Cost work, const EnginePathMethods* methods) {
   CustomPath* path = makeNode(CustomPath);
-  Cost startup = chunk_path_cost(root, input) + START_FETCHES * settings.fetch_cost + work +
-                 target->cost.startup;
+  Cost reading = chunk_path_gives_chunks(input)
+                     ? CHUNK_PREFERENCE * chunk_path_cost(root, input)
+                     : chunk_path_cost(root, input) + START_FETCHES * settings.fetch_cost;
+  Cost startup = reading + work + target->cost.startup;
   Cost per_row =
       cpu_tuple_cost + list_length(target->exprs) * settings.decode_cost + target->cost.per_tuple;
 

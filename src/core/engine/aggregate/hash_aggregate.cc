@@ -126,7 +126,8 @@ class HashAggregate final : public Operator {
     if (plan_->keys.empty()) return;
 
     const uint32_t count = groups_->count();
-    is_full_ = groups_->memory() > share_ || count >= kMostGroups || HasWantedGroups();
+    // The next chunk could make every array grow by a quarter.
+    is_full_ = groups_->memory() > share_ / 5 * 4 || count >= kMostGroups || HasWantedGroups();
     if (plan_->may_repeat_groups &&
         (is_full_ || (count >= kCachedGroups && rows_ < 2 * uint64_t{count}))) {
       StartGiving();

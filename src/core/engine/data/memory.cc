@@ -65,6 +65,11 @@ void Region::Grow(size_t size) {
   *this = std::move(grown);
 }
 
+// What lies unused of a mapped region takes no memory, and of a tiny one hardly any.
+void Region::GrowWithSpare(size_t size) {
+  Grow(std::max(size, size_ + (IsMapped(size_) || size_ < kFirstPiece ? size_ : size_ / 4)));
+}
+
 size_t Region::Footprint(size_t touched) const {
   return IsMapped(size_) ? AlignUp(touched, kMappedSize) : size_;
 }

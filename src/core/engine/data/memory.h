@@ -25,6 +25,8 @@ class Region {
   size_t size() const { return size_; }
   // To at least that size. The bytes may move.
   void Grow(size_t size);
+  // The same, and by at least a quarter.
+  void GrowWithSpare(size_t size);
   // What it takes from the system, if only so many bytes have been touched.
   size_t Footprint(size_t touched) const;
 
@@ -51,7 +53,7 @@ class Array {
   // Never shrinks it.
   T* Extend(size_t size) {
     const size_t bytes = size * sizeof(T);
-    if (bytes > region_.size()) region_.Grow(std::max(bytes, region_.size() + region_.size() / 2));
+    if (bytes > region_.size()) region_.GrowWithSpare(bytes);
     size_ = std::max(size_, size);
     return data();
   }

@@ -21,7 +21,7 @@ PartitionWriter::PartitionWriter(Types types, std::span<const AvqKey> keys, uint
                                  AvqResources resources)
     : keys_(keys.begin(), keys.end()),
       seed_(seed),
-      // The store has up to half as much again to spare.
+      // The store has some room to spare, and the file has a buffer.
       max_bytes_(
           std::max(MemoryWithin(resources.memory) / 3 * 2, kLeastStretch * kLeastPartitions)),
       collected_(types),
