@@ -5,7 +5,7 @@ BENCH_DRIVER_OBJS = $(patsubst test/%.cc,build/%.o,$(wildcard test/bench/driver/
 
 # Only the command line counts, because DATA also has a meaning to PGXS.
 BENCH_OPTIONS = DATA WORKLOADS SECTIONS ENGINES QUERIES REPEATS PARALLEL SETTINGS DUCKDB ROWS \
-  SEEDS TEXTS PARTITIONS PGBENCH_SCALE PGBENCH_SECONDS SUITE OUTPUT
+  SEEDS TEXTS PARTITIONS PGBENCH_SCALE PGBENCH_SECONDS SUITE HITS_QUERIES OUTPUT
 unexport DATA
 bench_argument = $(if $(filter command,$(origin $(1))),'$(1)=$(subst ','\'',$($(1)))')
 

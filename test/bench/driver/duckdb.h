@@ -22,6 +22,7 @@ class DuckDb {
   double Load(const SourceTable& table) const;
   // Copies a table back into PostgreSQL, to compare it with its source.
   void CheckReadsBack(const SourceTable& table) const;
+  void Execute(const std::string& sql) const { Run(sql); }
   double FileBytes() const;
   TimedAnswer TimeQuery(const std::string& sql) const;
 

@@ -3,9 +3,7 @@
 
 #include <algorithm>
 #include <iostream>
-#include <regex>
 
-#include "bench/driver/checks.h"
 #include "bench/driver/plans.h"
 #include "bench/driver/sections.h"
 #include "bench/driver/suite.h"
@@ -50,19 +48,6 @@ bool HaveSamePlan(Connection& heap, Connection& avq, const NamedQuery& query) {
             << "  heap: " << (heap_line == wanted.end() ? "" : *heap_line) << '\n'
             << "  avq:  " << (avq_line == actual.end() ? "" : *avq_line) << '\n';
   return false;
-}
-
-// A LIMIT may choose among ties. If the answers differ under one, all rows are compared instead.
-void CheckSameAnswer(Connection& heap, Connection& avq, const std::string& sql,
-                     const Rows& expected, const Rows& actual) {
-  try {
-    CheckAnswer("", expected, actual, Match::kReordered);
-  } catch (const std::runtime_error&) {
-    const std::regex limit(R"(\blimit\s+\d+(\s+offset\s+\d+)?[\s;]*$)", std::regex::icase);
-    const std::string unlimited = std::regex_replace(sql, limit, "");
-    if (unlimited == sql || expected.size() != actual.size()) throw;
-    CheckAnswer("", heap.Query(unlimited), avq.Query(unlimited), Match::kReordered);
-  }
 }
 
 void MeasureQuery(const Bench& bench, const Suite& suite, const NamedQuery& query) {

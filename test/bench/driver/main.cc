@@ -19,7 +19,8 @@ const DatasetSections kDatasetSections = {{"vacuum", RunVacuum},
                                           {"estimates", RunEstimates}};
 const std::vector<std::pair<const char*, void (*)(const Bench&)>> kOtherSections = {
     {"memory", RunMemory}, {"pgbench", RunPgbench},         {"plans", RunPlans},
-    {"fetch", RunFetch},   {"connections", RunConnections}, {"heap_plans", RunHeapPlans}};
+    {"fetch", RunFetch},   {"connections", RunConnections}, {"heap_plans", RunHeapPlans},
+    {"suites", RunSuites}};
 
 void ValidateChoices(const Options& options, const std::vector<Workload>& workloads) {
   Strings workload_names;
@@ -30,8 +31,8 @@ void ValidateChoices(const Options& options, const std::vector<Workload>& worklo
       if (!Contains(query_names, query.name)) query_names.push_back(query.name);
     }
   }
-  if (!options.suite_folder.empty()) {
-    const Suite suite(options.suite_folder);
+  for (const Suite& suite : FindSuites(options)) {
+    workload_names.push_back(suite.Name());
     for (const NamedQuery& query : suite.Queries()) query_names.push_back(query.name);
   }
   options.workloads.Validate("workload", workload_names);

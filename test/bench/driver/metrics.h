@@ -42,6 +42,15 @@ inline constexpr Metric kStatementTime{"statement_time", "Time of a statement th
                                        "ms", 1e-3, Ratio::kEngineOverHeap};
 inline constexpr Metric kHeapPlanTime{"heap_plan_time", "Query time under the heap's plan", "ms",
                                       1e-3, Ratio::kEngineOverHeap};
+inline constexpr Metric kSuiteTime{"suite_time", "Query time in a suite", "ms", 1e-3,
+                                   Ratio::kHeapOverEngine};
+inline constexpr Metric kSuiteSpeed{
+    "suite_speed", "Geometric mean of each engine's times over avq's, with 1 ms added", "times", 1,
+    Ratio::kNone};
+inline constexpr Metric kSuiteSlower{"suite_slower", "Queries that are slower than on the heap",
+                                     "queries", 1, Ratio::kNone};
+inline constexpr Metric kSecondProcess{
+    "second_process", "Speed with two processes over that with one", "times", 1, Ratio::kNone};
 inline constexpr Metric kConnectionMemory{"connection_memory",
                                           "Peak private memory of a connection that fetches rows",
                                           "MB", 1e6, Ratio::kNone};
@@ -78,7 +87,9 @@ inline constexpr std::array kMetrics = {&kSize,          &kLoadTime,     &kLoadM
                                         &kIndexSize,     &kIndexTime,    &kIndexGrowth,
                                         &kEstimateWorst, &kEstimateMean, &kEstimateCovered,
                                         &kEstimateWidth, &kEstimateCost, &kColumnBits,
-                                        &kColumnEntropy, &kTenfoldTime,  &kTenfoldMemory};
+                                        &kColumnEntropy, &kTenfoldTime,  &kTenfoldMemory,
+                                        &kSuiteTime,     &kSuiteSpeed,   &kSuiteSlower,
+                                        &kSecondProcess};
 
 }  // namespace avq::bench
 

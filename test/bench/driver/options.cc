@@ -12,6 +12,7 @@ const std::map<std::string, std::filesystem::path Options::*> kPaths = {
     {"DATA", &Options::data_folder},
     {"DUCKDB", &Options::duckdb_folder},
     {"SUITE", &Options::suite_folder},
+    {"HITS_QUERIES", &Options::hits_queries},
     {"OUTPUT", &Options::output}};
 
 const std::map<std::string, Selection Options::*> kSelections = {{"WORKLOADS", &Options::workloads},

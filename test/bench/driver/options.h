@@ -26,6 +26,7 @@ struct Options {
   std::filesystem::path data_folder;
   std::filesystem::path duckdb_folder;
   std::filesystem::path suite_folder;
+  std::filesystem::path hits_queries;
   std::filesystem::path output = "build/bench/results.tsv";
   Selection workloads;
   Selection sections;

@@ -50,6 +50,7 @@ void RunFetch(const Bench& bench);
 void RunIndexChoices(const Bench& bench);  // The last part of RunFetch.
 void RunConnections(const Bench& bench);
 void RunHeapPlans(const Bench& bench);
+void RunSuites(const Bench& bench);
 
 }  // namespace avq::bench
 

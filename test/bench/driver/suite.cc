@@ -1,5 +1,6 @@
 #include "bench/driver/suite.h"
 
+#include <fstream>
 #include <regex>
 #include <stdexcept>
 
@@ -22,6 +23,13 @@ Strings Tables(Connection& connection, const Engine& engine, const std::string& 
   return names;
 }
 
+// `form` is SQL text over the table's rows of pg_attribute.
+std::string ColumnList(Connection& connection, const std::string& table, const char* form) {
+  return connection.Value(Sql(R"(SELECT string_agg(%s, ', ' ORDER BY "attnum") FROM "pg_attribute"
+                                 WHERE "attrelid" = quote_ident(%L)::regclass AND "attnum" > 0)",
+                              {form, table}));
+}
+
 }  // namespace
 
 Suite::Suite(const std::filesystem::path& folder) {
@@ -32,6 +40,16 @@ Suite::Suite(const std::filesystem::path& folder) {
   for (const NamedQuery& query : workload_.queries)
     if (query.name == "indexes") indexes_ = query.sql;
   std::erase_if(workload_.queries, [](const NamedQuery& query) { return query.name == "indexes"; });
+}
+
+void Suite::AddQueries(const std::filesystem::path& file) {
+  std::ifstream lines(file);
+  int count = 0;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find_first_not_of(" \t\r") == std::string::npos || line.starts_with("--")) continue;
+    workload_.queries.push_back({"q" + std::to_string(count++), line});
+  }
+  if (count == 0) throw std::runtime_error("cannot read any query from " + file.string());
 }
 
 void Suite::Finish(Connection& connection, const Engine& engine) const {
@@ -68,6 +86,54 @@ void Suite::LoadCopy(const Engine& engine, const Engine& heap) const {
   Finish(connection, engine);
   for (const std::string& table : Tables(connection, heap, kIsLarge))
     CheckPacked(connection, table);
+}
+
+double Suite::LoadDuckDb(const DuckDb& duckdb, const Engine& heap) const {
+  const std::filesystem::path file = std::filesystem::temp_directory_path() / (Name() + ".rows");
+  Connection connection = ConnectToSchema(heap.Schema());
+  double parquet_bytes = 0;
+  duckdb.Clear();
+  for (const std::string& table : Tables(connection, heap, R"(NOT "relispartition")")) {
+    // The cast drops char(n)'s padding, which DuckDB would take for a part of the value.
+    const std::string values =
+        ColumnList(connection, table, R"(quote_ident("attname") || '::text')");
+    const std::string definition = ColumnList(
+        connection, table,
+        R"(format('%I %s', "attname", replace(format_type("atttypid", "atttypmod"), 'jsonb', 'json')))");
+    connection.CopyCsvOut(Sql("SELECT %s FROM %I", {values, table}), file);
+    duckdb.Execute(
+        Sql("CREATE TABLE %I (%s); COPY %I FROM %L (FORMAT csv, AUTO_DETECT false, "
+            "ALLOW_QUOTED_NULLS false); CHECKPOINT",
+            {table, definition, table, file.string()}));
+    duckdb.Execute(Sql("COPY %I TO %L (FORMAT parquet, COMPRESSION zstd, PARQUET_VERSION v2)",
+                       {table, file.string()}));
+    parquet_bytes += static_cast<double>(std::filesystem::file_size(file));
+    std::filesystem::remove(file);
+  }
+  return parquet_bytes;
+}
+
+std::vector<Suite> FindSuites(const Options& options) {
+  std::vector<Suite> suites{Suite("test/bench/workloads/hits"),
+                            Suite("test/bench/workloads/telemetry")};
+  if (!options.hits_queries.empty()) suites.front().AddQueries(options.hits_queries);
+  if (options.suite_folder.empty()) return suites;
+  const Suite named(options.suite_folder);
+  std::erase_if(suites, [&](const Suite& suite) { return suite.Name() == named.Name(); });
+  suites.push_back(named);
+  return suites;
+}
+
+void CheckSameAnswer(Connection& heap, Connection& avq, const std::string& sql,
+                     const Rows& expected, const Rows& actual) {
+  try {
+    CheckAnswer("", expected, actual, Match::kReordered);
+  } catch (const std::runtime_error&) {
+    const std::regex limit(R"(\blimit\s+\d+(\s+offset\s+\d+)?[\s;]*$)", std::regex::icase);
+    const std::string unlimited = std::regex_replace(sql, limit, "");
+    if (unlimited == sql || expected.size() != actual.size()) throw;
+    CheckAnswer("", heap.Query(unlimited), avq.Query(unlimited), Match::kReordered);
+  }
 }
 
 }  // namespace avq::bench
