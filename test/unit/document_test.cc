@@ -138,17 +138,38 @@ TEST(DocumentTest, AFetchHasFewPartsToRead) {
   EXPECT_LT(PartsAndBytes(3000, with_keys(100, 12)).first, 14U);
 }
 
-TEST(DocumentTest, ObjectsThatRecurStayWhole) {
+// Each document has one of a thousand users, whose members are numbers of 10 bits.
+auto PartsAndBytesWithUsers(int members) {
   Random random(1);
-  const auto [parts, bytes] = PartsAndBytes(20000, [&](uint32_t row) {
+  return PartsAndBytes(20000, [&](uint32_t row) {
     Random fields(random() % 1000);
     Members user;
-    for (int key = 0; key < 12; ++key)
+    for (int key = 0; key < members; ++key)
       user.emplace_back(std::to_string(key), JsonNumber(fields() % 999));
     return JsonObject({{"n", JsonNumber(row)}, {"user", JsonObject(user)}});
   });
+}
+
+TEST(DocumentTest, LargeObjectsThatRecurStayWhole) {
+  const auto [parts, bytes] = PartsAndBytesWithUsers(20);
   EXPECT_EQ(parts, 2U);
   EXPECT_LT(bytes, 20000U * 5);
+}
+
+TEST(DocumentTest, SmallObjectsThatRecurArePaired) {
+  const auto [parts, bytes] = PartsAndBytesWithUsers(12);
+  EXPECT_EQ(parts, 13U);
+  EXPECT_LT(bytes, 20000U * 5 / 2);
+}
+
+TEST(DocumentTest, DeepValuesGetParts) {
+  const auto [parts, bytes] = PartsAndBytes(1000, [](uint32_t row) {
+    auto document = JsonObject({{"n", JsonNumber(row)}});
+    for (int depth = 1; depth < 64; ++depth) document = JsonObject({{"inner", document}});
+    return document;
+  });
+  EXPECT_EQ(parts, 1U);
+  EXPECT_LT(bytes, 4000U);
 }
 
 TEST(DocumentTest, DamageIsReportedOrHarmless) {

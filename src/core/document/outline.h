@@ -32,7 +32,7 @@ inline constexpr uint8_t RoleBit(PartRole role) { return 1U << static_cast<uint3
 inline constexpr JsonKind kShapeMark = JsonKind::kScalar;
 
 inline constexpr uint32_t kMaxOutlineNodes = 1024;
-inline constexpr uint32_t kMaxOutlineDepth = 16;
+inline constexpr uint32_t kMaxOutlineDepth = 64;
 
 // As it is stored, at any alignment.
 struct [[gnu::packed, gnu::may_alias]] OutlineNode {

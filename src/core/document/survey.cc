@@ -19,6 +19,10 @@ constexpr uint32_t kMaxVaryingNodes = 128;
 constexpr double kMaxLackedNodes = 8;
 // Objects that take fewer values than this cost little apart, since their lanes will be paired.
 constexpr double kFewObjects = 256;
+// So do more of them, if they recur often, and have few enough members to be paired into one lane.
+constexpr double kMostPairedObjects = 4096;
+constexpr double kLeastPairedRepeats = 8;
+constexpr size_t kMostPairedMembers = 16;
 
 // Unlike a StringKey, it may be empty.
 struct ItemKey {
@@ -77,13 +81,21 @@ class Surveyor {
     const double bits_apart = FindChildren(values, depth, node);
     // Objects that recur are smaller as entries of one dictionary.
     const bool recurs = node.distinct > kFewObjects && node.distinct < 0.45 * InBlock(node.count);
-    if (recurs && 1.5 * node.bits < bits_apart) node.children.clear();
+    if (recurs && !WillBePaired(node) && 1.5 * node.bits < bits_apart) node.children.clear();
     if (!node.children.empty()) node.bits = bits_apart;
     return node;
   }
 
  private:
   double InBlock(size_t count) const { return scale_ * static_cast<double>(count); }
+
+  bool WillBePaired(const Candidate& node) const {
+    return node.distinct <=
+               std::min(kMostPairedObjects, InBlock(node.count) / kLeastPairedRepeats) &&
+           node.children.size() <= kMostPairedMembers &&
+           std::ranges::all_of(node.children,
+                               [](const Candidate& child) { return child.children.empty(); });
+  }
 
   void MeasureWhole(std::span<const JsonItem> values, Candidate& node) const {
     Numbering<ItemKey> numbering(values.size());
