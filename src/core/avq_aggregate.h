@@ -61,6 +61,7 @@ typedef struct AvqAggregateCall {
   uint32_t order_count;
 
   bool ties_are_identical; /* of an extreme */
+  int64_t addend;          /* of a sum of small integers, to each of its values */
   double fraction;         /* of a percentile */
   const int32_t* by_set;
 

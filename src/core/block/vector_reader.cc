@@ -90,16 +90,17 @@ uint32_t VectorReader::LaneAt(uint32_t lane, uint32_t row) {
 std::span<const uint64_t> VectorReader::WideCodes(uint32_t column, uint32_t vector, uint64_t* out) {
   const ColumnInfo& info = block_->column(column);
   const Ints low = LaneValues(info.low_lane, vector);
-  std::copy(low.begin(), low.end(), out);
-  if (info.high_lane != kNoLane) {
-    const Ints high = LaneValues(info.high_lane, vector);
-    uint64_t most = 0;
-    for (size_t i = 0; i < high.size(); ++i) {
-      out[i] |= uint64_t{high[i]} << 32;
-      most = std::max(most, out[i]);
-    }
-    CheckIntact(most <= info.max_code(), "a code is out of range");
+  if (info.high_lane == kNoLane) {
+    std::copy(low.begin(), low.end(), out);
+    return {out, low.size()};
   }
+  const Ints high = LaneValues(info.high_lane, vector);
+  for (size_t i = 0; i < high.size(); ++i) out[i] = uint64_t{high[i]} << 32 | low[i];
+  // Only a code with the highest upper half can be too high.
+  const auto highest = static_cast<uint32_t>(info.max_code() >> 32);
+  if (highest == 0 || ActiveKernels().count_above(high, highest - 1) > 0)
+    CheckIntact(*std::max_element(out, out + high.size()) <= info.max_code(),
+                "a code is out of range");
   return {out, low.size()};
 }
 

@@ -101,6 +101,30 @@ static Expr* square_of(Expr* value) {
   return call_function(F_NUMERIC_MUL, NUMERICOID, list_make2(value, value));
 }
 
+/*
+ * A smallint plus an integer of moderate size cannot overflow. So its sum follows from the
+ * smallint's, which other calls can share. Returns the call to take in its place.
+ */
+static Aggref* without_addend(Aggref* call, int64* addend) {
+  const OpExpr* sum = (const OpExpr*)aggregate_argument(call);
+
+  if (call->aggdistinct != NIL || !IsA(sum, OpExpr)) return call;
+
+  Oid function = get_opcode(sum->opno);
+  bool comes_first = function == F_INT42PL;
+  if (function != F_INT24PL && function != F_INT24MI && !comes_first) return call;
+
+  const Const* constant = list_nth(sum->args, comes_first ? 0 : 1);
+  if (!IsA(constant, Const) || constant->constisnull) return call;
+
+  int64 value = DatumGetInt32(constant->constvalue);
+  if (value < PG_INT32_MIN / 2 || value > PG_INT32_MAX / 2) return call;
+  *addend = function == F_INT24MI ? -value : value;
+  call = copyObject(call);
+  linitial_node(TargetEntry, call->args)->expr = list_nth(sum->args, comes_first ? 1 : 0);
+  return call;
+}
+
 static List* arguments_of(Aggref* call, AvqAggregateKind kind) {
   List* arguments = NIL;
   ListCell* cell;
@@ -196,6 +220,7 @@ static AvqAggregateCall describe_aggregate(AggregateDescription* description, Ag
       kind.kind == AVQ_AGGREGATE_SERVER ||
       (kind.kind >= AVQ_AGGREGATE_MOMENTS && kind.kind <= AVQ_AGGREGATE_EXACT_MOMENTS);
 
+  if (kind.kind == AVQ_AGGREGATE_SUM) call = without_addend(call, &described.addend);
   set_arguments(description, &described, arguments_of(call, kind.kind));
   if (kind.kind == AVQ_AGGREGATE_COUNT_ROWS && call->aggfilter != NULL)
     described.kind = AVQ_AGGREGATE_COUNT;

@@ -74,12 +74,13 @@ std::unique_ptr<Accumulator> MakeAccumulator(const Total& total, Types input);
 template <typename T>
 class Cells {
  public:
-  explicit Cells(T initial = {}) : initial_(initial) {}
+  Cells() = default;
+  explicit Cells(T initial) : initial_(initial) {}
 
   T* Until(uint32_t end) {
     const size_t known = items_.size();
     T* items = items_.Extend(end);
-    for (size_t group = known; group < end; ++group) items[group] = initial_;
+    for (size_t group = known; initial_ && group < end; ++group) items[group] = *initial_;
     return items;
   }
   T& operator[](uint32_t group) const { return items_[group]; }
@@ -88,7 +89,7 @@ class Cells {
 
  private:
   Array<T> items_;
-  T initial_;
+  std::optional<T> initial_;  // or else zeros, which the array starts with anyway
 };
 
 // Calls add(cell, row) for each row that is not NULL, in order.

@@ -38,6 +38,19 @@ void AddUp(const Grouping& grouping, T* cells, ValueOf value_of) {
   for (; row < size; ++row) cells[groups[row]] += value_of(row);
 }
 
+// Unsigned halves, of the values plus 2^63, can be added with SIMD instructions.
+Int128 SumInHalves(std::span<const int64_t> values) {
+  return Vectorized([=] {
+    uint64_t low = 0;
+    uint64_t high = 0;
+    for (const int64_t value : values) {
+      low += static_cast<uint32_t>(value);
+      high += static_cast<uint64_t>(value ^ INT64_MIN) >> 32;
+    }
+    return (Int128{high} << 32) + low - (Int128{values.size()} << 63);
+  });
+}
+
 class IntegerTotal : public CellAccumulator<int64_t> {
  public:
   using CellAccumulator::CellAccumulator;
@@ -179,6 +192,8 @@ class ExactSum final : public CellAccumulator<Int128> {
     Int128* cells = cells_.Until(grouping.end);
     if (bounds.lowest >= -kSummable && bounds.highest <= kSummable) {
       AddUp(grouping, cells, [=](size_t row) { return values[row]; });
+    } else if (grouping.is_one) {
+      cells[grouping.groups[0]] += SumInHalves({values, grouping.groups.size()});
     } else {
       ForEachValue(grouping, nullptr, cells,
                    [=](Int128& cell, uint32_t row) { cell += values[row]; });

@@ -93,7 +93,14 @@ class Finisher final : public Operator, Chunk {
 
   void ReadOrNull(const Result& result, Rows rows, Vector& out) {
     const std::span counts(Counts(result, rows), rows.size());
-    totals_->Read(result.total, rows, out);
+    if (result.call->addend == 0) {
+      totals_->Read(result.total, rows, out);
+    } else {
+      const int64_t* sums = totals_->Column(result.total).integers();
+      int64_t* shifted = out.StartIntegers(static_cast<uint32_t>(rows.size()));
+      for (size_t i = 0; i < rows.size(); ++i)
+        shifted[i] = sums[rows[i]] + counts[i] * result.call->addend;
+    }
     if (std::ranges::find(counts, 0) == counts.end()) return;
     uint8_t* nulls = out.StartNulls();
     for (size_t row = 0; row < rows.size(); ++row) nulls[row] = counts[row] == 0 ? 1 : 0;

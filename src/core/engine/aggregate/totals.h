@@ -23,7 +23,8 @@ inline bool ExtremeKnowsNoRows(Type type, const Total& total) {
 template <typename T>
 class CellAccumulator : public Accumulator {
  public:
-  explicit CellAccumulator(T initial = {}) : cells_(initial) {}
+  CellAccumulator() = default;
+  explicit CellAccumulator(T initial) : cells_(initial) {}
 
   void Finish(uint32_t end) override { cells_.Until(end); }
   size_t memory() const override { return cells_.memory(); }

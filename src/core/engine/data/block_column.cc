@@ -23,6 +23,11 @@ template <typename Code>
 void Widen(std::span<const Code> codes, uint64_t base, uint64_t step, int64_t* out) {
   if constexpr (sizeof(Code) == sizeof(uint32_t)) {
     ActiveQueryKernels().widen(codes, base, step, reinterpret_cast<uint64_t*>(out));
+  } else if (step == 1) {
+    Vectorized([=] {
+      for (size_t row = 0; row < codes.size(); ++row)
+        out[row] = static_cast<int64_t>(base + codes[row]);
+    });
   } else {
     for (size_t row = 0; row < codes.size(); ++row)
       out[row] = static_cast<int64_t>(base + codes[row] * step);

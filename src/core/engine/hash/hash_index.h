@@ -42,6 +42,11 @@ class HashIndex {
     }
   }
 
+  // Whether what its owner keeps is beyond the processor's cache, so that it had better prefetch.
+  bool is_large() const { return size_ >= 1U << 15; }
+  // Lists the numbers that these hashes are likely to lead to, and returns their count.
+  uint32_t Guess(Ints hashes, uint32_t* numbers) const;
+
  private:
   struct Slot {
     uint32_t hash;

@@ -16,6 +16,14 @@ void ValueTable::FindFlat(Vector& values, bool may_add, uint32_t* numbers) {
     hashes[row] = IsNull(nulls, row) ? 0 : TopBits(HashOfValue(type_, key_, plain[row]));
   }
 
+  const uint32_t guesses = index_.is_large() ? index_.Guess({hashes.data(), size}, numbers) : 0;
+  for (uint32_t i = 0; i < guesses; ++i) __builtin_prefetch(&values_[numbers[i] - 1]);
+  for (uint32_t i = 0; i < guesses && !type_.by_value; ++i) {
+    constexpr size_t kCacheLine = 64;
+    __builtin_prefetch(AddressOf(values_[numbers[i] - 1]));
+    __builtin_prefetch(AddressOf(values_[numbers[i] - 1] + kCacheLine));
+  }
+
   const auto is_same = [&](uint32_t row, uint32_t number) {
     if (IsNull(nulls, row) || number == null_number_)
       return IsNull(nulls, row) && number == null_number_;
