@@ -5,6 +5,30 @@
 namespace avq::engine {
 namespace {
 
+// Puts back the group's number, which need not be hashed if there is only one.
+class InOnlyGroup final : public Operator {
+ public:
+  explicit InOnlyGroup(Types types) : output_(types) {
+    number_.StartConstant(1, false);
+    output_.SetVector(0, number_);
+    for (uint32_t column = 1; column < types.size(); ++column)
+      output_.SetColumn(column, column - 1);
+  }
+
+  void Add(Chunk& chunk) override {
+    output_.Show(chunk);
+    is_new_ = true;
+  }
+  void Finish() override {}
+  Chunk* Next() override { return std::exchange(is_new_, false) ? &output_ : nullptr; }
+  Types types() const override { return output_.types(); }
+
+ private:
+  Vector number_{kInt4};
+  Rearrangement output_;
+  bool is_new_ = false;
+};
+
 class Distinct final : public Accumulator {
  public:
   Distinct(const AvqAggregateCall& call, const std::vector<Total>& totals, Types types,
@@ -89,16 +113,19 @@ Chunk* Detour::Next() {
 
 // The server sorts distinct values, so floats must be added in that order to round alike.
 AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals,
-                               Types input) {
+                               bool has_keys, Types input) {
   const std::vector<Type> types = Detour::TypesFor(call, input);
   const bool sorts = std::ranges::any_of(totals, [](const Total& total) {
     return total.kind >= TotalKind::kFloatSum && total.kind <= TotalKind::kRegression;
   });
   AccumulatorPlan plan{{}, sorts ? 2U : 1U, {}};
   for (const Total& total : totals) plan.outputs.push_back(TypeOfTotal(total, types));
-  plan.make = [&call, totals = std::move(totals), types, sorts](AvqResources resources) {
+  plan.make = [&call, totals = std::move(totals), types, sorts, has_keys](AvqResources resources) {
     auto steps = std::make_unique<Pipeline>();
-    steps->Append(MakeHashAggregate({types, Detour::KeysFor(call)}, resources));
+    std::vector<AvqKey> keys = Detour::KeysFor(call);
+    if (!has_keys) keys.erase(keys.begin());
+    steps->Append(MakeHashAggregate({types, keys}, resources));
+    if (!has_keys) steps->Append(std::make_unique<InOnlyGroup>(types));
     if (sorts) steps->Append(Detour::SortFor(call, types, resources));
     return std::make_unique<Distinct>(call, totals, types, std::move(steps));
   };

@@ -179,7 +179,7 @@ std::vector<AccumulatorPlan> AggregateLayout::Accumulators(bool has_keys, Types 
   plans.reserve(totals.size());
   for (const Total& total : totals) plans.push_back(PlanOfTotal(total, input));
   for (const DistinctTotals& shared : distinct)
-    plans.push_back(PlanOfDistinct(*shared.call, shared.totals, input));
+    plans.push_back(PlanOfDistinct(*shared.call, shared.totals, has_keys, input));
   for (const auto& calls : ranks) plans.push_back(PlanOfRanks(calls, input));
   for (const AvqAggregateCall* call : server)
     plans.push_back(PlanOfServerAggregate(*call, has_keys, input));

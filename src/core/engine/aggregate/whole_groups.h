@@ -11,7 +11,7 @@ namespace avq::engine {
 // Totals of the distinct values of a call's arguments. Their columns are 1 plus the arguments'
 // places.
 AccumulatorPlan PlanOfDistinct(const AvqAggregateCall& call, std::vector<Total> totals,
-                               Types input);
+                               bool has_keys, Types input);
 // Percentiles and modes, with the same argument and order.
 AccumulatorPlan PlanOfRanks(std::vector<const AvqAggregateCall*> calls, Types input);
 AccumulatorPlan PlanOfServerAggregate(const AvqAggregateCall& call, bool has_keys, Types input);

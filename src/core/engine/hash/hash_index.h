@@ -10,6 +10,11 @@ namespace avq::engine {
 // Things are numbered from 1, in the order in which they are added.
 inline constexpr uint32_t kNoNumber = 0;
 
+// Brings a byte into the cache. Processors drop prefetches that come in a burst, but never a load.
+inline void Touch(const void* address) {
+  static_cast<void>(*static_cast<const volatile uint8_t*>(address));
+}
+
 class HashIndex {
  public:
   uint32_t size() const { return size_; }

@@ -20,7 +20,7 @@ void TupleTable::FindOfWidth(const uint64_t* tuples, const uint64_t* null_masks,
 
   uint64_t* const known = words_.Extend((size_t{size()} + (may_add ? count : 0)) * width);
   const uint32_t guesses = index_.is_large() ? index_.Guess({hashes.data(), count}, numbers) : 0;
-  for (uint32_t i = 0; i < guesses; ++i) __builtin_prefetch(&known[(numbers[i] - 1) * width]);
+  for (uint32_t i = 0; i < guesses; ++i) Touch(&known[(numbers[i] - 1) * width]);
 
   const auto is_same = [&](size_t row, uint32_t number) {
     uint64_t difference = kWidth == 0 ? mask_of(row) ^ NullMask(number) : 0;

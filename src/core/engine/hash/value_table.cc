@@ -17,11 +17,12 @@ void ValueTable::FindFlat(Vector& values, bool may_add, uint32_t* numbers) {
   }
 
   const uint32_t guesses = index_.is_large() ? index_.Guess({hashes.data(), size}, numbers) : 0;
-  for (uint32_t i = 0; i < guesses; ++i) __builtin_prefetch(&values_[numbers[i] - 1]);
+  for (uint32_t i = 0; i < guesses; ++i) Touch(&values_[numbers[i] - 1]);
   for (uint32_t i = 0; i < guesses && !type_.by_value; ++i) {
-    constexpr size_t kCacheLine = 64;
-    __builtin_prefetch(AddressOf(values_[numbers[i] - 1]));
-    __builtin_prefetch(AddressOf(values_[numbers[i] - 1] + kCacheLine));
+    if (numbers[i] == null_number_) continue;
+    // The arena has slack after its last value.
+    Touch(AddressOf(values_[numbers[i] - 1]));
+    Touch(AddressOf(values_[numbers[i] - 1] + AVQ_READ_SLACK - 1));
   }
 
   const auto is_same = [&](uint32_t row, uint32_t number) {
