@@ -10,6 +10,8 @@ AvqRowMask avq_mask_of_range(uint32_t first, uint32_t end) noexcept {
     return bits == 64 ? UINT64_MAX : (uint64_t{1} << bits) - 1;
   };
   AvqRowMask mask;
+  std::ranges::fill(mask.words, UINT64_MAX);
+  if (first == 0 && end >= AVQ_VECTOR_ROWS) return mask;
   for (uint32_t i = 0; i < AVQ_MASK_WORDS; ++i) mask.words[i] = below(end, i) & ~below(first, i);
   return mask;
 }

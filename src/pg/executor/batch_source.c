@@ -129,9 +129,8 @@ static bool claim_pages(BatchSource* source) {
     at->end = Min(first + MIN_CLAIM, shared->end);
 
     MapEntry last = map_reader_get(&at->map, at->end - 1);
-    while (!entry_is_loose(last) && at->end < Min(first + MAX_CLAIM, shared->end) &&
-           map_reader_get(&at->map, at->end) == last)
-      at->end++;
+    if (!entry_is_loose(last))
+      at->end = map_reader_run_end(&at->map, at->end, Min(first + MAX_CLAIM, shared->end), last);
   } while (!pg_atomic_compare_exchange_u32(&shared->next, &first, at->end));
 
   MemoryContext caller = MemoryContextSwitchTo(source->batch->slot->tts_mcxt);
@@ -188,7 +187,7 @@ static void widen_stretch(Position* at, const CachedBlock* block, ScanDirection 
   } else {
     BlockNumber end = Min(at->end, run_start + run->count);
 
-    while (at->end_page < end && map_reader_get(&at->map, at->end_page) == entry) at->end_page++;
+    at->end_page = map_reader_run_end(&at->map, at->end_page, end, entry);
   }
 }
 

@@ -213,6 +213,20 @@ uint32 map_reader_get(MapReader* reader, uint32 index) {
   return reader->entries[index - reader->first];
 }
 
+uint32 map_reader_run_end(MapReader* reader, uint32 first, uint32 end, uint32 entry) {
+  while (first < end && map_reader_get(reader, first) == entry) {
+    const uint32* entries = &reader->entries[first - reader->first];
+    uint32 count = Min(end - first, reader->count - (first - reader->first));
+    uint32 run = 1;
+
+    /* Entries that each equal the next are all the same, which one call can tell. */
+    if (memcmp(entries, entries + 1, (count - 1) * sizeof(uint32)) == 0) run = count;
+    while (run < count && entries[run] == entry) run++;
+    first += run;
+  }
+  return first;
+}
+
 void counts_note_used(TableCounts* counts, BlockNumber logical) {
   counts->used_pages++;
   counts->logical_end = Max(counts->logical_end, logical + 1);

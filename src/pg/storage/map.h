@@ -62,6 +62,8 @@ typedef struct MapReader {
 
 void map_reader_start(MapReader* reader, Relation rel, MapKind map);
 uint32 map_reader_get(MapReader* reader, uint32 index);
+/* The first index from `first` that has another entry, or else `end`. */
+uint32 map_reader_run_end(MapReader* reader, uint32 first, uint32 end, uint32 entry);
 
 typedef enum MapAccess { MAP_READ, MAP_WRITE, MAP_WRITE_COUNTS } MapAccess;
 
