@@ -29,6 +29,7 @@ class Builder {
   Builder(const AvqAggregatePlan& plan, AvqResources resources, const AvqExchange* exchanges)
       : plan_(plan),
         resources_(resources),
+        whole_memory_(resources.memory),
         exchanges_(exchanges),
         types_(plan.input.items, plan.input.items + plan.input.count),
         keys_(plan.keys, plan.keys + plan.key_count) {}
@@ -104,6 +105,8 @@ class Builder {
 
   void AddLast(std::vector<AccumulatorPlan> accumulators) {
     GroupingPlan last = PlanWith(std::move(accumulators));
+    // Behind an exchange, it starts when all the earlier steps have ended.
+    if (exchanges_ != nullptr) resources_.memory = whole_memory_;
     last.wanted_groups = plan_.wanted_groups;
     last.may_repeat_groups = plan_.may_repeat_groups;
     AddGrouping(std::move(last));
@@ -137,6 +140,7 @@ class Builder {
 
   const AvqAggregatePlan& plan_;
   AvqResources resources_;
+  size_t whole_memory_;
   const AvqExchange* exchanges_;
   std::unique_ptr<Pipeline> steps_ = std::make_unique<Pipeline>();
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/engine/aggregate/totals.h"
+#include "core/engine/aggregate/value_cells.h"
 #include "core/engine/data/packed_numeric.h"
 #include "core/engine/data/row_store.h"
 #include "core/engine/hash/hash.h"
@@ -90,60 +91,6 @@ class FloatExtreme final : public CellAccumulator<RankedFloat> {
   int64_t flip_;
 };
 
-// A value for each group, as a StoredColumn has it, that can be replaced without piling up.
-class ValueCells {
- public:
-  explicit ValueCells(Type type) : type_(type) {}
-
-  struct Cell {
-    uint64_t word;
-    bool is_set;
-  };
-
-  Cell* Until(uint32_t end) { return cells_.Until(end); }
-  size_t memory() const { return cells_.memory() + arena_.memory(); }
-
-  void Set(Cell& cell, uint64_t word) {
-    if (cell.is_set && IsAddress(cell.word)) garbage_ += WholeValue(type_, cell.word).size();
-    cell = {IsAddress(word) ? Copied(word, arena_) : word, true};
-  }
-
-  void CollectGarbage() {
-    constexpr size_t kLeast = size_t{16} << 10;
-    if (garbage_ < kLeast + arena_.used() / 2 + cells_.size()) return;
-    Arena kept;
-    for (uint32_t group = 0; group < cells_.size(); ++group) {
-      Cell& cell = cells_[group];
-      if (cell.is_set && IsAddress(cell.word)) cell.word = Copied(cell.word, kept);
-    }
-    arena_ = std::move(kept);
-    garbage_ = 0;
-  }
-
-  void Read(Ints groups, Vector& out) const {
-    std::array<uint64_t, kVectorSize> room;
-    const auto size = static_cast<uint32_t>(groups.size());
-    uint64_t* words = type_.kind == AVQ_KIND_NUMERIC ? room.data() : out.StartDatums(size);
-    for (uint32_t row = 0; row < size; ++row) words[row] = cells_[groups[row]].word;
-    if (type_.kind == AVQ_KIND_NUMERIC) return UnpackNumerics({words, size}, out);
-    uint8_t* nulls = out.StartNulls();
-    for (uint32_t row = 0; row < size; ++row) nulls[row] = cells_[groups[row]].is_set ? 0 : 1;
-  }
-
- private:
-  bool IsAddress(uint64_t word) const {
-    return !type_.by_value && !(type_.kind == AVQ_KIND_NUMERIC && IsInline(word));
-  }
-  uint64_t Copied(uint64_t word, Arena& arena) const {
-    return type_.kind == AVQ_KIND_NUMERIC ? PackNumeric(word, arena) : arena.Copy(type_, word);
-  }
-
-  Type type_;
-  Cells<Cell> cells_;
-  Arena arena_;
-  size_t garbage_ = 0;
-};
-
 class ValueExtreme final : public Accumulator {
  public:
   ValueExtreme(const Total& total, Type type)
@@ -167,6 +114,12 @@ class ValueExtreme final : public Accumulator {
     if (rows.empty()) return;
     candidates_.Gather(column, rows);
     Compare({groups.data(), rows.size()}, candidates_);
+  }
+
+  // A value as ValueCells has it, for a group that has a cell.
+  void Offer(uint32_t group, uint64_t word) {
+    ValueCells::Cell& best = cells_.Until(0)[group];
+    if (!best.is_set || Replaces(word, best.word)) cells_.Set(best, word);
   }
 
   void Finish(uint32_t end) override { cells_.Until(end); }
@@ -234,18 +187,8 @@ class ValueExtreme final : public Accumulator {
     if (is_numeric) PackNumerics(values, scratch, packed.data());
     const uint64_t* words = is_numeric ? packed.data() : values.plain_datums();
     const uint8_t* nulls = values.nulls();
-    ValueCells::Cell* cells = cells_.Until(0);
-    for (uint32_t row = 0; row < groups.size(); ++row) {
-      ValueCells::Cell& best = cells[groups[row]];
-      if (IsNull(nulls, row)) continue;
-      if (is_numeric && HaveOneScale(words[row], best.word)) {
-        const auto [low, high] =
-            std::minmax({static_cast<int64_t>(words[row]), static_cast<int64_t>(best.word)});
-        best.word = total_.is_highest ? high : low;
-      } else if (!best.is_set || Replaces(words[row], best.word)) {
-        cells_.Set(best, words[row]);
-      }
-    }
+    for (uint32_t row = 0; row < groups.size(); ++row)
+      if (!IsNull(nulls, row)) Offer(groups[row], words[row]);
     cells_.CollectGarbage();
   }
 
@@ -257,6 +200,59 @@ class ValueExtreme final : public Accumulator {
   uint32_t stamp_ = 0;
   Cells<Bar> bars_;
   std::vector<uint64_t> seen_;
+};
+
+// Takes numerics of one display scale as integers, and hands their extremes to the general form
+// only when another scale comes, or at the end.
+class NumericExtreme final : public Accumulator {
+ public:
+  explicit NumericExtreme(const Total& total)
+      : column_(total.columns[0]), flip_(total.is_highest ? 0 : -1), general_(total, kNumeric) {}
+
+  void Add(const Grouping& grouping, Chunk& chunk) override {
+    Vector& column = chunk.Column(column_);
+    const Decimals* decimals =
+        changes_left_ > 0 && column.has_decimals() ? column.decimals() : nullptr;
+    const bool is_plain = decimals != nullptr && decimals->drops == nullptr &&
+                          FitsInline(column.bounds().lowest) && FitsInline(column.bounds().highest);
+    if (!is_plain || decimals->scale != scale_) HandOver();
+    if (!is_plain) return general_.Add(grouping, chunk);
+    scale_ = decimals->scale;
+    ForEachValue(grouping, column.nulls(), best_.Until(grouping.end),
+                 [scaled = decimals->scaled, flip = flip_](int64_t& best, uint32_t row) {
+                   best = std::max(best, scaled[row] ^ flip);
+                 });
+  }
+
+  void Finish(uint32_t end) override {
+    HandOver();
+    general_.Finish(end);
+  }
+  void Read(uint32_t output, Ints groups, Vector& out) override {
+    general_.Read(output, groups, out);
+  }
+  size_t memory() const override {
+    return general_.memory() + best_.memory() + best_.size() * sizeof(ValueCells::Cell);
+  }
+
+ private:
+  static constexpr int64_t kNone = INT64_MIN;
+
+  void HandOver() {
+    if (best_.size() == 0) return;
+    general_.Finish(best_.size());
+    for (uint32_t group = 0; group < best_.size(); ++group)
+      if (best_[group] != kNone) general_.Offer(group, InlineWord({best_[group] ^ flip_, scale_}));
+    best_ = Cells<int64_t>(kNone);
+    --changes_left_;
+  }
+
+  uint32_t column_;
+  int64_t flip_;
+  ValueExtreme general_;
+  Cells<int64_t> best_{kNone};
+  uint32_t scale_ = 0;
+  int changes_left_ = 8;  // since each takes a pass over all groups
 };
 
 class First final : public Accumulator {
@@ -292,6 +288,7 @@ class First final : public Accumulator {
 }  // namespace
 
 std::unique_ptr<Accumulator> MakeExtreme(const Total& total, Type type) {
+  if (type.kind == AVQ_KIND_NUMERIC) return std::make_unique<NumericExtreme>(total);
   if (ExtremeKnowsNoRows(type, total)) return std::make_unique<ValueExtreme>(total, type);
   if (type.kind == AVQ_KIND_FLOAT) return std::make_unique<FloatExtreme>(total, type);
   return std::make_unique<IntegerExtreme>(total, type);

@@ -9,8 +9,7 @@ namespace {
 
 // Group numbers must fit 32 bits, with room for their hash table.
 constexpr uint32_t kMostGroups = 1U << 30;
-// One that may repeat groups gives them out at so many, unless they have two rows each on average.
-// Its table then stays in the processor's cache.
+// A table of so many stays in the processor's cache.
 constexpr uint32_t kCachedGroups = 1U << 15;
 
 // The groups that are in memory at one time. As a chunk, it shows a stretch of them.
@@ -128,10 +127,7 @@ class HashAggregate final : public Operator {
     const uint32_t count = groups_->count();
     // The next chunk could make every array grow by a quarter.
     is_full_ = groups_->memory() > share_ / 5 * 4 || count >= kMostGroups || HasWantedGroups();
-    if (plan_->may_repeat_groups &&
-        (is_full_ || (count >= kCachedGroups && rows_ < 2 * uint64_t{count}))) {
-      StartGiving();
-    }
+    if (plan_->may_repeat_groups && (is_full_ || IsFutile())) StartGiving();
   }
 
   void Finish() override {
@@ -171,6 +167,15 @@ class HashAggregate final : public Operator {
 
   bool HasWantedGroups() const {
     return plan_->wanted_groups > 0 && groups_->count() >= plan_->wanted_groups;
+  }
+
+  // Whether it is merging few rows, and memory would be full before that changes. Among n rows of
+  // g groups, about n * n / 2g are repeats.
+  bool IsFutile() const {
+    const uint64_t count = groups_->count();
+    const uint64_t repeats = rows_ - count;
+    return count >= kCachedGroups && repeats < count &&
+           groups_->memory() * (count / (2 * repeats + 1)) > share_;
   }
 
   void AddKnownGroups(Chunk& chunk, MutableInts groups) {

@@ -10,12 +10,23 @@ constexpr size_t kWord = sizeof(uint64_t);
 
 struct ColumnHead {
   uint32_t size;  // in words, with the head
+  uint8_t word_bytes;
   bool has_nulls;
   bool may_be_toasted;
 };
 static_assert(sizeof(ColumnHead) == kWord);
 
-size_t WordBytes(Type type) { return type.by_value && type.length <= 4 ? 4 : kWord; }
+// Counts and many keys are small, so words that are values take 1, 4 or 8 bytes.
+uint8_t WordBytes(const StoredColumn& column, Ints places) {
+  if (!column.type().by_value) return kWord;
+  uint64_t magnitudes = 0;
+  for (const uint32_t place : places) {
+    const auto value = static_cast<int64_t>(column.words()[place]);
+    magnitudes |= value ^ (value >> 63);
+    if (magnitudes > INT32_MAX) return kWord;
+  }
+  return magnitudes <= INT8_MAX ? 1 : 4;
+}
 
 bool IsAddress(Type type, uint64_t word) {
   return word != 0 && !(type.kind == AVQ_KIND_NUMERIC && IsInline(word));
@@ -28,13 +39,13 @@ size_t StartOfValue(Type type, Bytes value, size_t used) {
   return is_free ? used : AlignUp(used, kWord);
 }
 
-size_t FixedBytes(const StoredColumn& column, size_t rows) {
-  return kWord + AlignUp(rows * WordBytes(column.type()), kWord) +
+size_t FixedBytes(const StoredColumn& column, size_t rows, size_t word_bytes) {
+  return kWord + AlignUp(rows * word_bytes, kWord) +
          (column.nulls() != nullptr ? AlignUp(rows, kWord) : 0);
 }
 
-size_t ColumnBytes(const StoredColumn& column, Ints places) {
-  size_t size = FixedBytes(column, places.size());
+size_t ColumnBytes(const StoredColumn& column, Ints places, size_t word_bytes) {
+  size_t size = FixedBytes(column, places.size(), word_bytes);
   for (size_t row = 0; column.value_bytes() > 0 && row < places.size(); ++row) {
     const uint64_t word = column.words()[places[row]];
     if (!IsAddress(column.type(), word)) continue;
@@ -54,10 +65,13 @@ Word* WriteWords(const StoredColumn& column, Ints places, uint8_t* to) {
 }
 
 // Returns where the column ends in the piece.
-size_t WriteColumn(const StoredColumn& column, Ints places, uint8_t* piece, size_t start) {
+size_t WriteColumn(const StoredColumn& column, Ints places, uint8_t word_bytes, uint8_t* piece,
+                   size_t start) {
   const Type type = column.type();
-  size_t used = start + FixedBytes(column, places.size());
-  if (WordBytes(type) == 4) {
+  size_t used = start + FixedBytes(column, places.size(), word_bytes);
+  if (word_bytes == 1) {
+    WriteWords<uint8_t>(column, places, piece + start + kWord);
+  } else if (word_bytes == 4) {
     WriteWords<uint32_t>(column, places, piece + start + kWord);
   } else {
     auto* words = WriteWords<uint64_t>(column, places, piece + start + kWord);
@@ -74,7 +88,7 @@ size_t WriteColumn(const StoredColumn& column, Ints places, uint8_t* piece, size
     for (size_t row = 0; row < places.size(); ++row) nulls[row] = column.nulls()[places[row]];
   }
   used = AlignUp(used, kWord);
-  Store(piece + start, ColumnHead{static_cast<uint32_t>((used - start) / kWord),
+  Store(piece + start, ColumnHead{static_cast<uint32_t>((used - start) / kWord), word_bytes,
                                   column.nulls() != nullptr, column.may_be_toasted()});
   return used;
 }
@@ -85,10 +99,14 @@ void WritePieces(const RowStore& store, Ints places, size_t piece_bytes, Tempora
   const auto column_count = static_cast<uint32_t>(store.types().size());
   const size_t row_bytes = store.bytes() / std::max(store.size(), 1U) + 1;
   const size_t usual_rows = std::clamp<size_t>(piece_bytes / row_bytes, 1, kVectorSize);
+  std::vector<uint8_t> word_bytes(column_count);
   for (size_t count = usual_rows; !places.empty();) {
     const Ints own = places.first(std::min(count, places.size()));
     size_t size = 2 * kWord;
-    for (uint32_t i = 0; i < column_count; ++i) size += ColumnBytes(store.column(i), own);
+    for (uint32_t i = 0; i < column_count; ++i) {
+      word_bytes[i] = WordBytes(store.column(i), own);
+      size += ColumnBytes(store.column(i), own, word_bytes[i]);
+    }
     if (size > 2 * piece_bytes && own.size() > 1) {
       count = own.size() / 2;
       continue;
@@ -99,7 +117,7 @@ void WritePieces(const RowStore& store, Ints places, size_t piece_bytes, Tempora
     Store<uint64_t>(piece + kWord, own.size());
     size_t used = 2 * kWord;
     for (uint32_t i = 0; i < column_count; ++i)
-      used = WriteColumn(store.column(i), own, piece, used);
+      used = WriteColumn(store.column(i), own, word_bytes[i], piece, used);
     AVQ_ASSERT(used == size);
     places = places.subspan(own.size());
     count = usual_rows;
@@ -150,10 +168,12 @@ Vector& PieceChunk::Load(uint32_t column) {
   const Type type = types()[column];
   const auto head = avq::Load<ColumnHead>(buffer_.data() + starts_[column]);
   uint8_t* from = buffer_.data() + starts_[column] + kWord;
-  const uint8_t* nulls = head.has_nulls ? from + AlignUp(size() * WordBytes(type), kWord) : nullptr;
+  const uint8_t* nulls = head.has_nulls ? from + AlignUp(size() * head.word_bytes, kWord) : nullptr;
   Vector& out = Own(column);
-  if (WordBytes(type) == 4) {
-    std::copy_n(reinterpret_cast<const int32_t*>(from), size(), out.StartIntegers(size()));
+  if (head.word_bytes < kWord) {
+    int64_t* values = out.StartIntegers(size());
+    head.word_bytes == 1 ? std::copy_n(reinterpret_cast<const int8_t*>(from), size(), values)
+                         : std::copy_n(reinterpret_cast<const int32_t*>(from), size(), values);
     out.BorrowNulls(nulls);
     return out;
   }
