@@ -96,6 +96,8 @@ uint64_t WithoutTrailingZeros(uint64_t word, Arena& arena) {
 
 int ComparePacked(uint64_t left, uint64_t right) {
   AVQ_ASSERT(left != 0 && right != 0);
+  if (HaveOneScale(left, right))
+    return left == right ? 0 : static_cast<int64_t>(left) < static_cast<int64_t>(right) ? -1 : 1;
   if (IsInline(left) && IsInline(right)) {
     const ScaledValue one = InlineValue(left);
     const ScaledValue other = InlineValue(right);
