@@ -45,6 +45,7 @@ static bool call_suits_engine(Aggref* call) {
   }
   return list_length(call->args) < AVQ_MAX_GROUP_KEYS / 4 &&
          expression_is_fixed((Expr*)call->aggdirectargs) &&
+         !expression_has_placeholder((Node*)call->aggdirectargs) &&
          expression_is_repeatable((Expr*)list_make2(call->args, call->aggfilter));
 }
 

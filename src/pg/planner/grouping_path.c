@@ -33,13 +33,23 @@ enum { WORKER_START_SETUPS = 8 };
 /* The items of a path's custom_private. */
 enum { PATH_AGGREGATION, PATH_TERMS, PATH_HAVING, PATH_ONLY_REMOVES_REPEATS };
 
+static Node* call_over(Node* call, const Plan* outer) {
+  if (IsA(call, IntList)) return call;
+
+  Node* named = over_outer_plan(call, outer);
+  /* These are evaluated with no row at hand, even if the input has a key that looks the same. */
+  if (IsA(named, Aggref)) {
+    ((Aggref*)named)->aggdirectargs = copyObject(((Aggref*)call)->aggdirectargs);
+    fix_opfuncids(named);
+  }
+  return named;
+}
+
 static List* calls_over(List* calls, const Plan* outer) {
   List* named = NIL;
   ListCell* cell;
 
-  foreach (cell, calls)
-    named = lappend(
-        named, IsA(lfirst(cell), IntList) ? lfirst(cell) : over_outer_plan(lfirst(cell), outer));
+  foreach (cell, calls) named = lappend(named, call_over(lfirst(cell), outer));
   return named;
 }
 
