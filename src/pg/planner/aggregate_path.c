@@ -7,6 +7,7 @@
 #include "optimizer/tlist.h"
 #include "utils/selfuncs.h"
 
+#include "pg/compat/json_aggregate.h"
 #include "pg/compat/planner.h"
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/chunk_path.h"
@@ -30,7 +31,7 @@ static Expr* expression_named(const PathTarget* target, Index reference) {
   return NULL;
 }
 
-/* Returns false if the input lacks one. */
+/* Returns false if the input lacks one, or if its expression alone does not tell which it is. */
 static bool add_keys(Builder* builder, List* clauses, const PathTarget* input, List* target_list) {
   GroupingRequest* request = &builder->request;
   ListCell* cell;
@@ -39,7 +40,9 @@ static bool add_keys(Builder* builder, List* clauses, const PathTarget* input, L
     SortGroupClause* clause = lfirst(cell);
     Expr* key = expression_named(input, clause->tleSortGroupRef);
 
-    if (key == NULL) return false;
+    if (key == NULL ||
+        (list_member(request->aggregation.keys, key) && contain_volatile_functions((Node*)key)))
+      return false;
     builder->references = lappend_int(builder->references, (int)clause->tleSortGroupRef);
     request->aggregation.keys = lappend(request->aggregation.keys, key);
     request->aggregation.equalities = lappend_oid(request->aggregation.equalities, clause->eqop);
@@ -95,10 +98,18 @@ typedef struct CallSearch {
   List* sets;
 } CallSearch;
 
-/* A column that is no key depends on one, or the conditions make it constant. */
+/*
+ * A column that is no key depends on one, or the conditions make it constant. Returns true if the
+ * server's node is needed.
+ */
 static bool add_calls(Node* node, CallSearch* search) {
   if (node == NULL || list_member(search->request->terms, node)) return false;
-  if (IsA(node, Aggref) || IsA(node, Var) || IsA(node, PlaceHolderVar)) {
+
+  JsonAggregate json = json_aggregate_of(node);
+  if (json.converts_result) return true;
+  if (json.call != NULL) {
+    add_call(search->request, node, json.call);
+  } else if (IsA(node, Aggref) || IsA(node, Var) || IsA(node, PlaceHolderVar)) {
     add_call(search->request, node, node);
   } else if (IsA(node, GroupingFunc)) {
     Const* zero = makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true);
@@ -107,7 +118,7 @@ static bool add_calls(Node* node, CallSearch* search) {
              search->sets != NIL ? (Node*)values_by_set((GroupingFunc*)node, search->sets)
                                  : (Node*)zero);
   } else {
-    expression_tree_walker(node, add_calls, search);
+    return expression_tree_walker(node, add_calls, search);
   }
   return false;
 }
@@ -198,9 +209,9 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
 
   if (!settings.enable_aggregate || is_left_to_server(root) || !engine_may_read(root, input) ||
       !add_keys(&builder, planner_group_keys(root), input->reltarget, details->targetList) ||
-      !add_sets(&builder, query->groupingSets))
+      !add_sets(&builder, query->groupingSets) ||
+      add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search))
     return;
-  add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search);
   if (details->havingQual == NULL && !query->hasWindowFuncs && query->distinctClause == NIL &&
       query->groupingSets == NIL)
     builder.request.aggregation.wanted_groups = groups_wanted_by_limit(query);

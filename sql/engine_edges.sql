@@ -1,0 +1,40 @@
+-- Queries whose plans have unusual expressions where the engine's nodes meet the server's.
+CREATE SEQUENCE numbers;
+CALL on_both($$
+  CREATE TABLE t AS SELECT i AS id, i % 7 AS a, nullif(i % 5, 3) AS b FROM generate_series(1, 3000) i;
+  CREATE TABLE d AS SELECT generate_series(0, 4) AS k
+$$);
+VACUUM (FULL, ANALYZE) avq.t;
+ANALYZE heap.t, heap.d, avq.d;
+SELECT stored('avq.t');
+
+-- Also has every expression of the plan printed.
+CREATE FUNCTION outcome(query text) RETURNS text LANGUAGE plpgsql SET search_path = avq, public AS $$
+BEGIN
+  EXECUTE 'EXPLAIN (VERBOSE) ' || query;
+  RETURN same(query) || CASE WHEN plan_has(query, 'Avq(Aggregate|Distinct|Sort|Window)') THEN ', in the engine' ELSE '' END;
+END $$;
+
+-- Volatile keys that look alike have values of their own. The engine is chosen wherever it is offered.
+SET enable_hashagg = off;
+SET enable_sort = off;
+SELECT same($$SELECT DISTINCT x = y FROM (SELECT nextval('numbers') x, nextval('numbers') y, count(*) FROM t GROUP BY 1, 2) s$$);
+SELECT same($$SELECT DISTINCT x = y FROM (SELECT DISTINCT nextval('numbers') x, nextval('numbers') y FROM t) s$$);
+SELECT outcome($$SELECT nextval('numbers') * 0, count(*) FROM t GROUP BY 1$$);
+RESET enable_hashagg;
+RESET enable_sort;
+
+-- A direct argument may be a key that has no column in it.
+SELECT outcome('SELECT x, rank(x) WITHIN GROUP (ORDER BY a) FROM t LEFT JOIN (SELECT k, 2 x FROM d) s ON k = a GROUP BY x');
+SELECT outcome('SELECT x, rank(x) WITHIN GROUP (ORDER BY a) FROM (SELECT 2 x, a FROM t) s GROUP BY ROLLUP (x)');
+SELECT outcome('SELECT * FROM d, LATERAL (SELECT b, rank(k) WITHIN GROUP (ORDER BY a) FROM t GROUP BY b, k) s');
+
+-- The SQL/JSON aggregates came with version 16.
+SELECT current_setting('server_version_num')::int < 160000 OR outcome(query) = expected AS is_right
+FROM (VALUES ('SELECT b, JSON_ARRAYAGG(a ORDER BY id) FROM t GROUP BY b', '5 rows, in the engine'),
+             ('SELECT b FROM t GROUP BY b HAVING JSON_OBJECTAGG(id: a RETURNING jsonb) ? ''7''', '1 rows, in the engine'),
+             ('SELECT b, JSON_ARRAYAGG(a ORDER BY id RETURNING text) FROM t GROUP BY b', '5 rows')) cases(query, expected);
+
+DROP FUNCTION outcome;
+DROP SEQUENCE numbers;
+CALL on_both('DROP TABLE t, d');
