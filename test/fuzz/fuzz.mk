@@ -3,7 +3,9 @@
 FUZZER = build/fuzz/decoder_fuzzer
 FUZZ_SECONDS ?= 60
 FUZZ_FLAGS = -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
-FUZZ_OBJECTS := $(patsubst %.cc,build/fuzz/%.o,$(CORE_SOURCES) test/fuzz/decoder_fuzzer.cc \
+# The engine reads no stored bytes itself.
+FUZZ_SOURCES := $(shell grep -L '"core/engine/' $(CORE_SOURCES))
+FUZZ_OBJECTS := $(patsubst %.cc,build/fuzz/%.o,$(FUZZ_SOURCES) test/fuzz/decoder_fuzzer.cc \
   test/unit/test_table.cc test/unit/test_entries.cc test/unit/test_json.cc)
 
 build/fuzz/%.o: %.cc

@@ -27,8 +27,8 @@ AvqExchange* exchange_join(SharedExchange* shared, TemporaryFiles* files);
 AvqUsage exchange_add_usage(SharedExchange* shared, AvqUsage usage);
 
 /* As in AvqHost. */
-void exchange_publish(void* stage, const void* bytes, size_t size);
-AvqPart exchange_open(void* stage, uint32 process);
+void exchange_publish(void* handle, const void* bytes, size_t size);
+AvqPart exchange_open(void* handle, uint32 process);
 uint32 exchange_claim(void* stage);
 
 #endif

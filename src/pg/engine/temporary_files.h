@@ -17,7 +17,7 @@ void temporary_files_close(TemporaryFiles* files);
 
 TemporaryFile* temporary_file_create(TemporaryFiles* files);
 /* Takes on a file that was opened in another way. */
-TemporaryFile* temporary_file_adopt(TemporaryFiles* files, File file);
+TemporaryFile* temporary_file_adopt(TemporaryFiles* files, File opened);
 void temporary_file_write(TemporaryFile* file, uint64 offset, const char* bytes, size_t size);
 void temporary_file_read(TemporaryFile* file, uint64 offset, char* bytes, size_t size);
 void temporary_file_close(TemporaryFile* file);

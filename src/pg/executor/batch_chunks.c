@@ -122,10 +122,10 @@ ChunkSource* batch_chunks_create(PlanState* node, List** expressions) {
   source->types = engine_types(source->base.columns);
   source->sources = palloc(source->types.count * sizeof(uint32));
   source->places = palloc(source->types.count * sizeof(uint32));
-  for (int i = 0; i < (int)source->types.count; i++) {
-    source->sources[i] = list_nth_int(source->source_list, i);
-    source->places[i] = list_nth_node(Var, source->base.columns, i)->varattno - 1;
-  }
+  foreach (cell, source->source_list)
+    source->sources[foreach_current_index(cell)] = lfirst_int(cell);
+  foreach (cell, source->base.columns)
+    source->places[foreach_current_index(cell)] = lfirst_node(Var, cell)->varattno - 1;
   source->row_columns =
       column_list_of((Node*)source->base.columns, batch->slot->tts_tupleDescriptor);
   OWN_POINTER(source->coded, avq_chunk_destroy);

@@ -43,11 +43,11 @@ void engine_node_stop(EngineNode* node);
 AvqUsage engine_node_usage(const EngineNode* node);
 
 /* For its CustomExecMethods, which must have this first function. */
-TupleTableSlot* engine_node_execute(CustomScanState* node);
+TupleTableSlot* engine_node_execute(CustomScanState* base);
 void engine_node_rescan(CustomScanState* node);
 void engine_node_end(CustomScanState* node);
 /* Shows what the server evaluates, and with ANALYZE, its memory and spills. */
-void engine_node_explain(CustomScanState* node, List* ancestors, ExplainState* explain);
+void engine_node_explain(CustomScanState* base, List* ancestors, ExplainState* explain);
 
 /* A Var for each output of a plan, as the node above it names them. */
 List* outer_vars_of(const Plan* plan);

@@ -99,8 +99,7 @@ void Detour::Add(const Grouping& grouping, Chunk& chunk) {
   std::ranges::copy(grouping.groups, numbers_.StartIntegers(chunk.size()));
   rows_.Show(chunk);
   step_->Add(rows_);
-  const Chunk* early = step_->Next();
-  AVQ_ASSERT(early == nullptr);
+  CheckArgument(step_->Next() == nullptr, "a detour gives out rows before its input ends");
 }
 
 Chunk* Detour::Next() {
