@@ -191,8 +191,8 @@ AvqStatus avq_code_set_filter(AvqCodeSet* set, AvqReader* reader, uint32_t colum
 /* A LIKE pattern, matched by bytes. */
 typedef struct AvqPattern AvqPattern;
 
-/* Gives NULL for a pattern that has `_`, which needs to know characters, or that is malformed. */
-AvqStatus avq_pattern_create(const char* text, size_t size, AvqPattern** pattern) AVQ_NOEXCEPT;
+/* Gives NULL for one that is malformed. Unless it is UTF-8, a character is a byte. */
+AvqStatus avq_pattern_create(const char* text, size_t size, bool is_utf8, AvqPattern** pattern) AVQ_NOEXCEPT;
 void avq_pattern_destroy(AvqPattern* pattern) AVQ_NOEXCEPT;
 /* Sets *done to false, and does nothing, unless the column has bare, unpadded strings. */
 AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader* reader,

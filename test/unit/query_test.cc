@@ -98,7 +98,7 @@ TEST_P(QueryTest, CodeSetsOfAnyShape) {
 }
 
 std::optional<Pattern> Parse(std::string_view text) {
-  return Pattern::Parse({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
+  return Pattern::Parse({reinterpret_cast<const uint8_t*>(text.data()), text.size()}, true);
 }
 
 TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {

@@ -4,49 +4,86 @@
 
 namespace avq {
 
-std::optional<Pattern> Pattern::Parse(Bytes text) {
+std::optional<Pattern> Pattern::Parse(Bytes text, bool is_utf8) {
   Pattern pattern;
-  pattern.pieces_.emplace_back();
+  pattern.is_utf8_ = is_utf8;
+  pattern.pieces_.emplace_back(1);
   for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '_') return std::nullopt;
+    Piece& piece = pattern.pieces_.back();
     if (text[i] == '%') {
-      pattern.pieces_.emplace_back();
-      continue;
+      pattern.pieces_.emplace_back(1);
+    } else if (text[i] == '_') {
+      ++piece.back().gap;
+    } else {
+      if (text[i] == '\\' && ++i == text.size()) return std::nullopt;
+      if (piece.back().gap > 0) piece.emplace_back();
+      piece.back().bytes.push_back(text[i]);
     }
-    if (text[i] == '\\' && ++i == text.size()) return std::nullopt;
-    pattern.pieces_.back().push_back(text[i]);
+  }
+  for (const Piece& piece : pattern.pieces_) {
+    for (const Run& run : piece)
+      if (run.bytes.size() > pattern.longest_.size()) pattern.longest_ = run.bytes;
   }
   return pattern;
 }
 
+bool Pattern::TakeFirst(const Piece& piece, Bytes& string) const {
+  size_t at = 0;
+  for (const Run& run : piece) {
+    if (string.size() - at < run.bytes.size() ||
+        !std::ranges::equal(string.subspan(at, run.bytes.size()), run.bytes))
+      return false;
+    at += run.bytes.size();
+    for (uint32_t i = 0; i < run.gap; ++i) {
+      if (at++ == string.size()) return false;
+      while (at < string.size() && IsLaterByte(string[at])) ++at;
+    }
+  }
+  string = string.subspan(at);
+  return true;
+}
+
+bool Pattern::TakeLast(const Piece& piece, Bytes& string) const {
+  size_t end = string.size();
+  for (auto run = piece.rbegin(); run != piece.rend(); ++run) {
+    for (uint32_t i = 0; i < run->gap; ++i) {
+      if (end-- == 0) return false;
+      while (end > 0 && IsLaterByte(string[end])) --end;
+    }
+    if (end < run->bytes.size()) return false;
+    end -= run->bytes.size();
+    if (!std::ranges::equal(string.subspan(end, run->bytes.size()), run->bytes)) return false;
+  }
+  string = string.first(end);
+  return true;
+}
+
+bool Pattern::TakeEarliest(const Piece& piece, Bytes& string) const {
+  const Bytes start = piece.front().bytes;
+  for (;; string = string.subspan(1)) {
+    if (!start.empty()) string = string.subspan(ActiveQueryKernels().find(string, start));
+    if ((string.empty() || !IsLaterByte(string[0])) && TakeFirst(piece, string)) return true;
+    if (string.empty()) return false;
+  }
+}
+
 bool Pattern::Matches(Bytes string) const {
-  const Bytes head = pieces_.front();
-  const Bytes tail = pieces_.back();
-  if (pieces_.size() == 1) return std::ranges::equal(string, head);
-  if (string.size() < head.size() + tail.size() ||
-      !std::ranges::equal(string.first(head.size()), head) ||
-      !std::ranges::equal(string.last(tail.size()), tail)) {
-    return false;
-  }
-  Bytes rest = string.subspan(head.size(), string.size() - head.size() - tail.size());
-  for (size_t i = 1; i + 1 < pieces_.size(); ++i) {
-    if (pieces_[i].empty()) continue;
-    const size_t place = ActiveQueryKernels().find(rest, pieces_[i]);
-    if (place == rest.size()) return false;
-    rest = rest.subspan(place + pieces_[i].size());
-  }
+  if (!TakeFirst(pieces_.front(), string)) return false;
+  if (pieces_.size() == 1) return string.empty();
+  if (!TakeLast(pieces_.back(), string)) return false;
+  for (size_t i = 1; i + 1 < pieces_.size(); ++i)
+    if (!TakeEarliest(pieces_[i], string)) return false;
   return true;
 }
 
 // One search through all the strings at once finds those that are worth a closer look.
 RowMask Pattern::MatchAll(const StringVector& strings) const {
-  const Bytes longest = *std::ranges::max_element(pieces_, {}, &std::vector<uint8_t>::size);
   const Ints offsets = strings.offsets();
   RowMask matches{};
   for (uint32_t index = 0; index < strings.count(); ++index) {
-    if (!longest.empty()) {
+    if (!longest_.empty()) {
       const Bytes rest = strings.bytes().subspan(offsets[index]);
-      const size_t place = ActiveQueryKernels().find(rest, longest);
+      const size_t place = ActiveQueryKernels().find(rest, longest_);
       if (place == rest.size()) break;
       const size_t found = offsets[index] + place;
       while (offsets[index + 1] <= found) ++index;

@@ -1,4 +1,4 @@
-// Matches the common forms of LIKE against a block's strings, without the server.
+// Matches LIKE against strings, without the server.
 #ifndef AVQ_CORE_QUERY_PATTERN_H
 #define AVQ_CORE_QUERY_PATTERN_H
 
@@ -8,23 +8,38 @@
 
 namespace avq {
 
-// A LIKE pattern of literal pieces with `%` between them.
 class Pattern {
  public:
-  static std::optional<Pattern> Parse(Bytes text);
+  // Fails if it ends in its escape character. Unless it is UTF-8, a character is a byte.
+  static std::optional<Pattern> Parse(Bytes text, bool is_utf8);
 
   // The string must have AVQ_READ_SLACK bytes after it.
   bool Matches(Bytes string) const;
+  // The indexes of the strings that match.
+  RowMask MatchAll(const StringVector& strings) const;
   // As avq_pattern_filter; returns whether it could.
   bool Filter(bool negated, Reader& reader, uint32_t column, RowMask& rows) const;
 
  private:
-  // The indexes of the strings that match.
-  RowMask MatchAll(const StringVector& strings) const;
+  // Literal bytes, and then so many `_`.
+  struct Run {
+    std::vector<uint8_t> bytes;
+    uint32_t gap = 0;
+  };
+  // What lies between one `%` and the next. It has at least one run.
+  using Piece = std::vector<Run>;
+
+  bool IsLaterByte(uint8_t byte) const { return is_utf8_ && (byte & 0xC0) == 0x80; }
+  // Each takes the piece off the string, with whatever lies outside it on that side.
+  bool TakeFirst(const Piece& piece, Bytes& string) const;
+  bool TakeLast(const Piece& piece, Bytes& string) const;
+  bool TakeEarliest(const Piece& piece, Bytes& string) const;
   void FilterEntries(bool negated, Reader& reader, uint32_t column, RowMask& rows) const;
 
-  // The first must start the string, and the last must end it. Either may be empty.
-  std::vector<std::vector<uint8_t>> pieces_;
+  // The first must start the string, and the last must end it.
+  std::vector<Piece> pieces_;
+  std::vector<uint8_t> longest_;  // of the runs' bytes
+  bool is_utf8_ = false;
 };
 
 }  // namespace avq

@@ -40,6 +40,14 @@ bool collation_compares_bytes(Oid collation) {
 #endif
 }
 
+bool collation_cases_only_ascii(Oid collation) {
+#if PG_VERSION_NUM >= 180000
+  return pg_newlocale_from_collation(collation)->ctype_is_c;
+#else
+  return lc_ctype_is_c(collation);
+#endif
+}
+
 /* Version 18 speaks of kinds of comparison, which have the numbers of the B-tree's strategies. */
 #if PG_VERSION_NUM >= 180000
 StaticAssertDecl((int)COMPARE_LT == BTLessStrategyNumber && (int)COMPARE_NE == NOT_EQUAL_STRATEGY,

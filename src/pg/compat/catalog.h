@@ -10,6 +10,7 @@ AclResult function_execute_check(Oid function, Oid role);
 /* -1 stands for the default. */
 int column_statistics_target(Oid relation, AttrNumber column);
 bool collation_compares_bytes(Oid collation);
+bool collation_cases_only_ascii(Oid collation);
 
 /* After the B-tree's own strategies. */
 enum { NOT_EQUAL_STRATEGY = BTMaxStrategyNumber + 1 };

@@ -4,6 +4,7 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "pg/engine/kernel_lookup.h"
 #include "pg/engine/keys.h"
@@ -150,6 +151,43 @@ static Shape relabel_shape(RelabelType* cast) {
   return is_string(cast) && is_string(cast->arg) ? syntax_shape("RELABEL", cast->arg) : BY_SERVER;
 }
 
+/* The operator must compare by kind, since the kernel sorts the elements. */
+static Shape array_comparison_shape(ScalarArrayOpExpr* call) {
+  static const char* const comparisons[] = {"eq", "ne", "lt", "ge", "gt", "le"};
+  const AvqKernel* comparison = kernel_of_function(get_opcode(call->opno));
+
+  if (comparison == NULL || !comparison->compares ||
+      call_shape(comparison, NIL, call->inputcollid).form != AVQ_FORM_CALL)
+    return BY_SERVER;
+
+  char* name = psprintf("%s_%s", call->useOr ? "ANY" : "ALL", comparisons[comparison->variant]);
+  Shape shape = call_shape(kernel_named(name), call->args, InvalidOid);
+  shape.element = engine_type(get_base_element_type(exprType(lsecond(call->args))));
+  return shape.element.kind == kind_of_value(linitial(call->args)) ? shape : BY_SERVER;
+}
+
+static Shape extreme_shape(MinMaxExpr* call) {
+  Oid less = lookup_type_cache(getBaseType(call->minmaxtype), TYPECACHE_LT_OPR)->lt_opr;
+
+  if (!order_is_native(&call->xpr, less, call->inputcollid)) return BY_SERVER;
+  return call_shape(kernel_named(call->op == IS_GREATEST ? "GREATEST" : "LEAST"), call->args, InvalidOid);
+}
+
+static bool is_text_type(Oid type) { return type == TEXTOID || type == VARCHAROID; }
+
+static bool is_exact_number_type(Oid type) {
+  return type == INT2OID || type == INT4OID || type == INT8OID || type == NUMERICOID;
+}
+
+static Shape text_cast_shape(CoerceViaIO* cast) {
+  Oid from = exprType((Node*)cast->arg);
+  Oid to = cast->resulttype;
+
+  if (is_text_type(from) && (is_exact_number_type(to) || to == FLOAT4OID || to == FLOAT8OID))
+    return syntax_shape("PARSE_NUMBER", cast->arg);
+  return is_exact_number_type(from) && is_text_type(to) ? syntax_shape("PRINT_NUMBER", cast->arg) : BY_SERVER;
+}
+
 Shape shape_of(Expr* expr) {
   switch (nodeTag(expr)) {
     case T_FuncExpr: {
@@ -175,6 +213,12 @@ Shape shape_of(Expr* expr) {
       return (Shape){.form = AVQ_FORM_COALESCE, .arguments = ((CoalesceExpr*)expr)->args};
     case T_RelabelType:
       return relabel_shape((RelabelType*)expr);
+    case T_ScalarArrayOpExpr:
+      return array_comparison_shape((ScalarArrayOpExpr*)expr);
+    case T_MinMaxExpr:
+      return extreme_shape((MinMaxExpr*)expr);
+    case T_CoerceViaIO:
+      return text_cast_shape((CoerceViaIO*)expr);
     default:
       return BY_SERVER;
   }

@@ -1,6 +1,7 @@
 #include "postgres.h"
 
 #include "executor/executor.h"
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
@@ -41,7 +42,7 @@ static void prepare_like(Filter* filter) {
   const text* pattern = DatumGetTextPP(castNode(Const, filter->condition->operand)->constvalue);
 
   core_check(
-      avq_pattern_create(VARDATA_ANY(pattern), VARSIZE_ANY_EXHDR(pattern), &filter->pattern));
+      avq_pattern_create(VARDATA_ANY(pattern), VARSIZE_ANY_EXHDR(pattern), GetDatabaseEncoding() == PG_UTF8, &filter->pattern));
   OWN(filter->pattern, avq_pattern_destroy);
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/engine/kernels/numbers.h"
+#include "core/engine/kernels/text.h"
 
 namespace avq::engine {
 namespace {
@@ -64,7 +65,21 @@ bool Numerics(Call& call) {
   return CompareBySign(call, CompareNumerics);
 }
 
-bool Strings(Call& call) {
+// Whether no row needs a look at its strings, which could be long and far away.
+bool AllDifferInSize(Call& call) {
+  const Datum* left = call[0].datums();
+  const Datum* right = call[1].datums();
+  for (uint32_t row = 0; row < call.size(); ++row)
+    if (!IsNull(call.nulls(), row) && PlainSize(left[row]) == PlainSize(right[row])) return false;
+  return true;
+}
+
+bool ByBytes(Call& call) {
+  if (call.variant() < 2 && call[0].type().kind == AVQ_KIND_TEXT &&
+      (call[0].may_be_toasted() || call[1].may_be_toasted()) && AllDifferInSize(call)) {
+    std::fill_n(StartBooleans(call), call.size(), call.variant());
+    return true;
+  }
   return CompareBySign(
       call, [type = call[0].type(), wants_order = call.variant() >= 2](Datum left, Datum right) {
         const Bytes one = ComparedBytes(type, left);
@@ -76,12 +91,12 @@ bool Strings(Call& call) {
 constexpr Family kFamilies[] = {
     {"{bool,int2,int4,int8,int24,int28,int42,int48,int82,int84,cash_,date_,time_,timestamp_}"
      "{eq,ne,lt,ge,gt,le}",
-     Integers, 0.3F, kTotal},
-    {"float{4,8,48,84}{eq,ne,lt,ge,gt,le}", Floats, 0.5F, kTotal},
-    {"numeric_{eq,ne,lt,ge,gt,le}", Numerics, 0.5F, kTotal},
-    {"{bytea,uuid_}{eq,ne,lt,ge,gt,le}", Strings, 4, kTotal},
-    {"{text,bpchar}{eq,ne}", Strings, 4, kTotal, AVQ_TEXT_EQUALS_BY_BYTES},
-    {"{text_,bpchar}{-,-,lt,ge,gt,le}", Strings, 6, kTotal, AVQ_TEXT_SORTS_BY_BYTES},
+     Integers, 0.3F, kTotal | kCompares},
+    {"float{4,8,48,84}{eq,ne,lt,ge,gt,le}", Floats, 0.5F, kTotal | kCompares},
+    {"numeric_{eq,ne,lt,ge,gt,le}", Numerics, 0.5F, kTotal | kCompares},
+    {"{bytea,uuid_}{eq,ne,lt,ge,gt,le}", ByBytes, 4, kTotal | kCompares},
+    {"{text,bpchar}{eq,ne}", ByBytes, 4, kTotal | kCompares, AVQ_TEXT_EQUALS_BY_BYTES},
+    {"{text_,bpchar}{-,-,lt,ge,gt,le}", ByBytes, 6, kTotal | kCompares, AVQ_TEXT_SORTS_BY_BYTES},
 };
 
 }  // namespace

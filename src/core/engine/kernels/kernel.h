@@ -95,6 +95,7 @@ class Call {
 enum KernelTrait : uint32_t {
   kTotal = 1,       // it never needs the server
   kTakesNulls = 2,  // otherwise a NULL argument makes the result NULL, and no fixed one is NULL
+  kCompares = 4,    // as in AvqKernel
 };
 
 // The kernel of several functions, which it tells apart by their types or by Call::variant().
@@ -111,10 +112,17 @@ struct Family {
 using Families = std::span<const Family>;
 
 Families ComparisonKernels();
+Families ConversionKernels();
+Families DocumentKernels();
 Families FloatKernels();
 Families IntegerKernels();
+Families LikeKernels();
 Families LogicKernels();
 Families NumericKernels();
+Families OrderKernels();
+Families StringKernels();
+Families TimeKernels();
+Families TimePartKernels();
 
 std::span<const AvqKernel> AllKernels();
 
