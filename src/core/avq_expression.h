@@ -91,8 +91,15 @@ typedef struct AvqProjectionPlan {
   size_t memory; /* it takes fewer rows at a time if their values would exceed this */
 } AvqProjectionPlan;
 
-/* Filters and computes. An output that is just a column is decoded only if it is read. */
+/* Filters and computes. An output that is just a column is decoded only if it is read. A chunk
+ * may be added at any time, and replaces what is left of the last. */
 AvqStatus avq_projection_create(const AvqProjectionPlan* plan, AvqOperator** step) AVQ_NOEXCEPT;
+
+/*
+ * The chunk has a boolean for each of the mask's next rows, from *first on. Removes those for which
+ * it is not true, and advances *first past them.
+ */
+AvqStatus avq_chunk_keep_rows(AvqChunk* chunk, AvqRowMask* rows, uint32_t* first) AVQ_NOEXCEPT;
 
 #ifdef __cplusplus
 }

@@ -109,7 +109,7 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
                                                        {"a%a", "a.*a"},
                                                        {"%aab%%ba%", ".*aab.*ba.*"},
                                                        {"%\\%\\%c%", ".*%%c.*"},
-                                                       {"b", "b"}};
+                                                       {"_a%b__%_", ".a.*b...*."}, {"%a_c%", ".*a.c.*"}, {"%__b_", ".*..b."}, {"b", "b"}};
   for (const auto& [like, expression] : patterns) {
     const std::regex regex(expression);
     const Pattern pattern = Parse(like).value();
@@ -125,7 +125,6 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
     }
   }
   EXPECT_EQ(block_.column(3).form, ColumnForm::kDictionary);
-  EXPECT_FALSE(Parse("a_"));
   EXPECT_FALSE(Parse("a\\"));
 }
 

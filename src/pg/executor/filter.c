@@ -7,6 +7,7 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
+#include "pg/executor/engine_filter.h"
 #include "pg/executor/filter.h"
 #include "pg/executor/key_search.h"
 #include "pg/executor/owned.h"
@@ -17,6 +18,7 @@ struct Filter {
   const Condition* condition;
   List* parts;
   Evaluator* evaluator; /* of any but AND and OR */
+  EngineFilter* engine;  /* NULL if it does not suit the engine */
 
   ExprState* operand;
   bool operand_known;
@@ -27,7 +29,6 @@ struct Filter {
   /* These and the operand's value are in the context, which is empty between scans. */
   MemoryContext context;
   bool started;
-  AvqFormula* difference;
   AvqCodeSet* codes;
   uint64 searched_block;
   bool has_codes;
@@ -57,6 +58,7 @@ static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* p
     filter->parts = lappend(filter->parts, filter_for(lfirst(cell), batch, parent));
   if (filter->parts != NIL) return filter;
 
+  filter->engine = engine_filter_create(condition->expr, batch, parent->state);
   filter->evaluator = evaluator_create(condition->expr, batch, parent);
   filter->context = AllocSetContextCreate(CurrentMemoryContext, "avq filter", ALLOCSET_SMALL_SIZES);
   if (condition->kind != CONDITION_LIKE && condition->operand != NULL)
@@ -68,7 +70,11 @@ static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* p
 }
 
 Filter* filter_create(Expr* expr, Batch* batch, PlanState* parent) {
-  return filter_for(condition_analyze(expr), batch, parent);
+  Filter* filter = filter_for(condition_analyze(expr), batch, parent);
+
+  if (filter->parts != NIL && filter->condition->safety == MAY_FAIL)
+    filter->engine = engine_filter_create(expr, batch, parent->state);
+  return filter;
 }
 
 bool filter_is_cast(const Filter* filter) { return filter->condition->path.cast != NULL; }
@@ -85,6 +91,7 @@ void filter_reset(Filter* filter) {
 
   foreach (cell, filter->parts) filter_reset(lfirst(cell));
   if (filter->evaluator != NULL) evaluator_release(filter->evaluator);
+  if (filter->engine != NULL) engine_filter_reset(filter->engine);
   if (filter->context != NULL) MemoryContextReset(filter->context);
   filter->started = filter->operand_known = false;
   filter->searched_block = 0;
@@ -94,11 +101,7 @@ static void start(Filter* filter) {
   const Condition* condition = filter->condition;
   MemoryContext caller = MemoryContextSwitchTo(filter->context);
 
-  if (condition->kind == CONDITION_TWO_COLUMNS) {
-    core_check(avq_formula_create(condition->difference->steps, condition->difference->count,
-                                  &filter->difference));
-    OWN(filter->difference, avq_formula_destroy);
-  } else if (condition->safety != MAY_FAIL || filter_is_cast(filter)) {
+  if ((condition->safety != MAY_FAIL && condition->kind != CONDITION_TWO_COLUMNS) || filter_is_cast(filter)) {
     core_check(avq_code_set_create(&filter->codes));
     OWN(filter->codes, avq_code_set_destroy);
   }
@@ -216,10 +219,10 @@ static bool filter_in_core(Filter* filter, AvqRowMask* rows) {
   } else if (filter->pattern != NULL) {
     core_check(avq_pattern_filter(filter->pattern, condition->negated, reader, condition->column,
                                   rows, &done));
-  } else if (filter->difference != NULL) {
-    core_check(avq_formula_filter(filter->difference, reader, condition->signs, rows, &done));
   }
-  return done;
+  if (done || filter->engine == NULL) return done;
+  engine_filter_rows(filter->engine, rows);
+  return true;
 }
 
 static void filter_by_any_part(Filter* filter, AvqRowMask* rows) {
@@ -248,6 +251,10 @@ void filter_rows(Filter* filter, AvqRowMask* rows) {
   }
 }
 
+bool filter_rows_ahead(Filter* filter, AvqRowMask* rows) {
+  return filter->engine != NULL && engine_filter_ahead(filter->engine, rows);
+}
+
 bool filter_passes(Filter* filter, uint32 row) {
   bool is_and = filter->condition->kind == CONDITION_AND;
   ListCell* cell;
@@ -256,4 +263,12 @@ bool filter_passes(Filter* filter, uint32 row) {
   foreach (cell, filter->parts)
     if (filter_passes(lfirst(cell), row) != is_and) return !is_and;
   return is_and;
+}
+
+List* filter_add_projectors(const Filter* filter, List* projectors) {
+  const Projector* own = filter->engine != NULL ? engine_filter_projector(filter->engine) : NULL;
+  ListCell* cell;
+
+  foreach (cell, filter->parts) projectors = filter_add_projectors(lfirst(cell), projectors);
+  return own != NULL ? lappend(projectors, (Projector*)own) : projectors;
 }

@@ -9,6 +9,8 @@
 #include "pg/compat/executor.h"
 #include "pg/compat/server.h"
 #include "pg/executor/batch_source.h"
+#include "pg/executor/chunk_input.h"
+#include "pg/executor/engine_filter.h"
 #include "pg/executor/open_scans.h"
 #include "pg/executor/scan_node.h"
 #include "pg/query/expression.h"
@@ -28,6 +30,8 @@ typedef struct ScanNode {
   SharedScan* shared;
   List* vector_filters;
   List* row_filters;
+  int applied_row_filters; /* so many have been decided for all of the batch's rows */
+  List* qual_filters;      /* an EngineFilter for each part of the qual, if all suit the engine */
   ExprState* all_conditions;
   ColumnList condition_columns;
   ColumnList qual_columns;
@@ -64,6 +68,16 @@ static void create_filters(ScanNode* node, const CustomScan* plan) {
   }
 }
 
+static void create_qual_filters(ScanNode* node, List* qual) {
+  ListCell* cell;
+
+  if (!expression_suits_engine((Node*)qual)) return;
+  foreach (cell, qual) {
+    node->qual_filters = lappend(
+        node->qual_filters, engine_filter_create(lfirst(cell), &node->base.batch, node->base.base.ss.ps.state));
+  }
+}
+
 static void limit_page_slot(ScanNode* node) {
   Bitmapset* columns = NULL;
 
@@ -96,6 +110,7 @@ static void begin_scan(CustomScanState* base, EState* executor, int flags) {
   node->all_conditions = ExecInitQual(conditions_of(plan), &base->ss.ps);
   node->condition_columns = column_list_of((Node*)conditions_of(plan), desc);
   create_filters(node, plan);
+  create_qual_filters(node, plan->scan.plan.qual);
   node->qual_columns = batch_inputs_of(&node->base.batch, (Node*)plan->scan.plan.qual);
   node->output_columns = batch_outputs_of(
       &node->base.batch, (Node*)list_make2(plan->scan.plan.targetlist, plan->scan.plan.qual));
@@ -112,6 +127,7 @@ static void release(PlanState* plan) {
   node->batch_is_waiting = false;
   foreach (cell, node->vector_filters) filter_reset(lfirst(cell));
   foreach (cell, node->row_filters) filter_reset(lfirst(cell));
+  foreach (cell, node->qual_filters) engine_filter_reset(lfirst(cell));
   if (node->source.top != NULL) top_filter_reset(node->source.top);
 }
 
@@ -132,6 +148,37 @@ static void apply_filters(ScanNode* node, List* filters) {
   if (before > 0) count_removed(node, before - avq_mask_count(selected));
 }
 
+/* For a reader that may stop early, it leaves the rest to the server once it needs the server. */
+static void apply_qual(ScanNode* node, bool may_stop) {
+  AvqRowMask* selected = &node->base.batch.selected;
+  uint32 before = node->base.base.ss.ps.instrument != NULL ? avq_mask_count(selected) : 0;
+  ListCell* cell;
+
+  foreach (cell, node->qual_filters) {
+    if (avq_mask_is_empty(selected)) break;
+    if (!may_stop)
+      engine_filter_rows(lfirst(cell), selected);
+    else if (!engine_filter_ahead(lfirst(cell), selected))
+      break;
+  }
+  if (before > 0) InstrCountFiltered1(node, before - avq_mask_count(selected));
+}
+
+/* Decides what the engine's kernels can, since they raise no error. The server tests the qual again. */
+static void filter_ahead(ScanNode* node) {
+  AvqRowMask* selected = &node->base.batch.selected;
+  ListCell* cell;
+
+  foreach (cell, node->row_filters) {
+    uint32 before = avq_mask_count(selected);
+
+    if (before == 0 || !filter_rows_ahead(lfirst(cell), selected)) return;
+    count_removed(node, before - avq_mask_count(selected));
+    node->applied_row_filters++;
+  }
+  apply_qual(node, true);
+}
+
 static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
   Relation rel = node->source.rel;
 
@@ -143,6 +190,7 @@ static bool next_unfiltered_batch(ScanNode* node, ScanDirection direction) {
     release(&node->base.base.ss.ps);
     return false;
   }
+  node->applied_row_filters = 0;
   count_scanned_rows(rel, avq_mask_count(&node->base.batch.selected));
   return true;
 }
@@ -160,7 +208,7 @@ static bool row_passes(ScanNode* node, uint32 row) {
     batch_load_row(&node->base.batch, row, &node->condition_columns);
     return loaded_row_passes(node, node->all_conditions);
   }
-  foreach (cell, node->row_filters)
+  for_each_from(cell, node->row_filters, node->applied_row_filters)
     if (!filter_passes(lfirst(cell), row)) return false;
   return true;
 }
@@ -188,6 +236,7 @@ static TupleTableSlot* next_row(ScanState* base) {
     node->base.row_count = 0;
     if (!next_unfiltered_batch(node, direction)) return ExecClearTuple(node->base.batch.slot);
     if (node->base.batch.coded) apply_filters(node, node->vector_filters);
+    if (node->base.batch.coded && step > 0) filter_ahead(node);
     batch_node_list_rows(&node->base);
     if (step < 0) node->base.position = node->base.row_count;
   }
@@ -296,7 +345,10 @@ static bool next_batch(BatchNode* base) {
 
   while (next_prefiltered_batch(node)) {
     if (batch->coded) apply_filters(node, node->row_filters);
-    if (!batch->coded || base->base.ss.ps.qual != NULL) filter_row_by_row(node);
+    if (batch->coded && node->qual_filters != NIL)
+      apply_qual(node, false);
+    else if (!batch->coded || base->base.ss.ps.qual != NULL)
+      filter_row_by_row(node);
     if (top != NULL && !avq_mask_is_empty(&batch->selected)) top_filter_values(top);
     if (!avq_mask_is_empty(&batch->selected)) return true;
   }
@@ -399,6 +451,30 @@ static void explain_count(const char* label, uint64 count, ExplainState* explain
     ExplainPropertyUInteger(label, NULL, count, explain);
 }
 
+/* Only of the conditions that the engine has met. */
+static void explain_server_expressions(ScanNode* node, List* ancestors, ExplainState* explain) {
+  List* projectors = NIL;
+  List* found = NIL;
+  List* names = NIL;
+  uint64 rows = 0;
+  ListCell* cell;
+
+  foreach (cell, list_concat_copy(node->vector_filters, node->row_filters))
+    projectors = filter_add_projectors(lfirst(cell), projectors);
+  foreach (cell, node->qual_filters)
+    projectors = lappend(projectors, (Projector*)engine_filter_projector(lfirst(cell)));
+  foreach (cell, projectors) {
+    const Projector* projector = lfirst(cell);
+
+    if (projector != NULL && !projector->plan.is_lazy)
+      found = projector_explain(projector, node->base.base.ss.ps.plan, found, &rows, ancestors, explain);
+  }
+  foreach (cell, found) names = lappend(names, strVal(lfirst(cell)));
+  if (names == NIL) return;
+  ExplainPropertyList("Evaluated by Server", names, explain);
+  ExplainPropertyUInteger("Server Evaluations", NULL, rows, explain);
+}
+
 static void explain_scan(CustomScanState* base, List* ancestors, ExplainState* explain) {
   ScanNode* node = (ScanNode*)base;
   CustomScan* plan = custom_plan_of(base);
@@ -418,6 +494,7 @@ static void explain_scan(CustomScanState* base, List* ancestors, ExplainState* e
 
   explain_count("Rows Removed by Code Filter",
                 (uint64)(measured->nfiltered2 / Max(measured->nloops, 1)), explain);
+  explain_server_expressions(node, ancestors, explain);
   ExplainPropertyUInteger("Blocks Read", NULL, counts->blocks_read, explain);
   ExplainPropertyUInteger("Blocks Skipped", NULL, counts->blocks_skipped, explain);
   ExplainPropertyUInteger("Vectors Read", NULL, counts->vectors_read, explain);

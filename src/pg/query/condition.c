@@ -180,15 +180,17 @@ static bool as_comparison(Condition* condition, Expr* column, Oid operator_id, E
   return true;
 }
 
-static bool as_two_columns(Condition* condition, const OpExpr* call) {
-  FormulaSteps difference;
+static bool is_ordered_column(const Expr* expr) {
+  return expression_as_column(expr) != NO_COLUMN &&
+         ordered_range_kind(getBaseType(exprType((const Node*)expr))) != AVQ_CODES_NONE;
+}
 
-  if (!formula_steps_of_difference(linitial(call->args), lsecond(call->args), &difference) ||
+static bool as_two_columns(Condition* condition, const OpExpr* call) {
+  if (!is_ordered_column(linitial(call->args)) || !is_ordered_column(lsecond(call->args)) ||
       !describe_comparison(condition, call->opno, call->inputcollid))
     return false;
   condition->kind = CONDITION_TWO_COLUMNS;
   condition->safety = CANNOT_FAIL;
-  condition->difference = memcpy(palloc(sizeof(difference)), &difference, sizeof(difference));
   return true;
 }
 

@@ -2,7 +2,9 @@
 #ifndef AVQ_CONDITION_H
 #define AVQ_CONDITION_H
 
-#include "pg/query/formula_steps.h"
+#include "nodes/primnodes.h"
+
+#include "core/avq_query.h"
 
 typedef enum ConditionKind {
   CONDITION_AND,
@@ -52,7 +54,6 @@ typedef struct Condition {
   Oid column_type; /* as the operator takes it */
   Oid compare;     /* the B-tree support function, from column to operand */
   Oid collation;
-  FormulaSteps* difference;
   PathTest path;
 } Condition;
 

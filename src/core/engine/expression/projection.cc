@@ -52,7 +52,7 @@ Projection::Projection(const AvqProjectionPlan& plan)
 }
 
 void Projection::Add(Chunk& chunk) {
-  AVQ_ASSERT(input_ == nullptr && chunk.types().size() == plan_.input.count);
+  AVQ_ASSERT(chunk.types().size() == plan_.input.count);
   input_ = &chunk;
   position_ = 0;
   if (plan_.is_lazy) slice_rows_ = kVectorSize;
