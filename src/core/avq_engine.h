@@ -46,6 +46,13 @@ typedef struct AvqDatums {
 
 /* ---- What the server lends ---- */
 
+/* Instants from `first` up to `end`, which are `offset` behind local time. In microseconds. */
+typedef struct AvqZoneStretch {
+  int64_t first;
+  int64_t end;
+  int64_t offset;
+} AvqZoneStretch;
+
 typedef struct AvqServerCall {
   const AvqDatums* arguments;
   uint32_t first_row;
@@ -75,6 +82,8 @@ typedef struct AvqHost {
    * plain, and last until the next call with that handle.
    */
   bool (*evaluate)(void* expression, AvqServerCall* call);
+  /* One of the session's time zone that has the instant, or an empty one if it cannot tell. */
+  bool (*zone_stretch)(int64_t instant, AvqZoneStretch* stretch);
 
   bool (*hash)(void* equality, uint64_t datum, uint32_t* hash);
   bool (*equal)(void* equality, uint64_t left, uint64_t right, bool* are_equal);

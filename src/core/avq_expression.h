@@ -26,7 +26,7 @@ typedef struct AvqKernel {
   uint32_t text_rules;      /* those that must hold */
   uint32_t fixed_arguments; /* a bit for each that must not read a column */
   float cost;               /* in nanoseconds for a row, roughly */
-  bool compares; /* by its arguments' kind; `variant` is a place in = <> < >= > <= */
+  bool compares;            /* by its arguments' kind; `variant` is a place in = <> < >= > <= */
   uint32_t variant;
   const void* family;
 } AvqKernel;

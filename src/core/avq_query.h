@@ -192,7 +192,8 @@ AvqStatus avq_code_set_filter(AvqCodeSet* set, AvqReader* reader, uint32_t colum
 typedef struct AvqPattern AvqPattern;
 
 /* Gives NULL for one that is malformed. Unless it is UTF-8, a character is a byte. */
-AvqStatus avq_pattern_create(const char* text, size_t size, bool is_utf8, AvqPattern** pattern) AVQ_NOEXCEPT;
+AvqStatus avq_pattern_create(const char* text, size_t size, bool is_utf8,
+                             AvqPattern** pattern) AVQ_NOEXCEPT;
 void avq_pattern_destroy(AvqPattern* pattern) AVQ_NOEXCEPT;
 /* Sets *done to false, and does nothing, unless the column has bare, unpadded strings. */
 AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader* reader,

@@ -109,7 +109,10 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
                                                        {"a%a", "a.*a"},
                                                        {"%aab%%ba%", ".*aab.*ba.*"},
                                                        {"%\\%\\%c%", ".*%%c.*"},
-                                                       {"_a%b__%_", ".a.*b...*."}, {"%a_c%", ".*a.c.*"}, {"%__b_", ".*..b."}, {"b", "b"}};
+                                                       {"_a%b__%_", ".a.*b...*."},
+                                                       {"%a_c%", ".*a.c.*"},
+                                                       {"%__b_", ".*..b."},
+                                                       {"b", "b"}};
   for (const auto& [like, expression] : patterns) {
     const std::regex regex(expression);
     const Pattern pattern = Parse(like).value();

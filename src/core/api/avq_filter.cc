@@ -122,7 +122,8 @@ AvqStatus avq_code_set_filter(AvqCodeSet* set, AvqReader* reader, uint32_t colum
   return Guarded([&] { set->Filter(*reader, column, *rows); });
 }
 
-AvqStatus avq_pattern_create(const char* text, size_t size, bool is_utf8, AvqPattern** pattern) noexcept {
+AvqStatus avq_pattern_create(const char* text, size_t size, bool is_utf8,
+                             AvqPattern** pattern) noexcept {
   return Guarded([&] {
     auto parsed = avq::Pattern::Parse({reinterpret_cast<const uint8_t*>(text), size}, is_utf8);
     *pattern =

@@ -10,6 +10,7 @@
 #include "pg/engine/server_aggregate.h"
 #include "pg/engine/server_expression.h"
 #include "pg/engine/temporary_files.h"
+#include "pg/engine/time_zone.h"
 
 static bool check_interrupts(void) {
   if (likely(!INTERRUPTS_PENDING_CONDITION())) return true;
@@ -41,6 +42,10 @@ static bool expand(uint64 datum, uint64* plain) { RETURN_GUARDED(*plain = expand
 
 static bool evaluate(void* expression, AvqServerCall* call) {
   RETURN_GUARDED(server_expression_evaluate(expression, call));
+}
+
+static bool zone_stretch(int64 instant, AvqZoneStretch* stretch) {
+  RETURN_GUARDED(*stretch = time_zone_stretch(instant));
 }
 
 static bool hash_value(void* equality, uint64 datum, uint32* result) {
@@ -98,6 +103,7 @@ void host_install(void) {
   static const AvqHost host = {.check_interrupts = check_interrupts,
                                .expand = expand,
                                .evaluate = evaluate,
+                               .zone_stretch = zone_stretch,
                                .hash = hash_value,
                                .equal = are_equal,
                                .compare = compare,

@@ -51,7 +51,8 @@ uint32 text_rules_for(const AvqKernel* kernel, Oid collation) {
   if (get_collation_isdeterministic(collation)) rules |= AVQ_TEXT_EQUALS_BY_BYTES;
   if (collation_compares_bytes(collation)) rules |= AVQ_TEXT_SORTS_BY_BYTES;
   if ((kernel->text_rules & AVQ_TEXT_CASES_ASCII) == 0) return rules;
-  if (collation_cases_only_ascii(collation)) return rules | AVQ_TEXT_CASES_ASCII | AVQ_TEXT_CASES_ONLY_ASCII;
+  if (collation_cases_only_ascii(collation))
+    return rules | AVQ_TEXT_CASES_ASCII | AVQ_TEXT_CASES_ONLY_ASCII;
   if (cases_ascii_plainly(collation)) rules |= AVQ_TEXT_CASES_ASCII;
   return rules;
 }

@@ -170,7 +170,8 @@ static Shape extreme_shape(MinMaxExpr* call) {
   Oid less = lookup_type_cache(getBaseType(call->minmaxtype), TYPECACHE_LT_OPR)->lt_opr;
 
   if (!order_is_native(&call->xpr, less, call->inputcollid)) return BY_SERVER;
-  return call_shape(kernel_named(call->op == IS_GREATEST ? "GREATEST" : "LEAST"), call->args, InvalidOid);
+  return call_shape(kernel_named(call->op == IS_GREATEST ? "GREATEST" : "LEAST"), call->args,
+                    InvalidOid);
 }
 
 static bool is_text_type(Oid type) { return type == TEXTOID || type == VARCHAROID; }
@@ -185,7 +186,8 @@ static Shape text_cast_shape(CoerceViaIO* cast) {
 
   if (is_text_type(from) && (is_exact_number_type(to) || to == FLOAT4OID || to == FLOAT8OID))
     return syntax_shape("PARSE_NUMBER", cast->arg);
-  return is_exact_number_type(from) && is_text_type(to) ? syntax_shape("PRINT_NUMBER", cast->arg) : BY_SERVER;
+  return is_exact_number_type(from) && is_text_type(to) ? syntax_shape("PRINT_NUMBER", cast->arg)
+                                                        : BY_SERVER;
 }
 
 Shape shape_of(Expr* expr) {

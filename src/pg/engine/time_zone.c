@@ -26,7 +26,9 @@ static Change change_after(pg_time_t time) {
   return change;
 }
 
-static TimestampTz timestamp_of(pg_time_t time) { return (time - UNIX_SECONDS_TO_2000) * USECS_PER_SEC; }
+static TimestampTz timestamp_of(pg_time_t time) {
+  return (time - UNIX_SECONDS_TO_2000) * USECS_PER_SEC;
+}
 
 AvqZoneStretch time_zone_stretch(TimestampTz instant) {
   pg_time_t now = instant / USECS_PER_SEC - (instant % USECS_PER_SEC < 0) + UNIX_SECONDS_TO_2000;
@@ -43,5 +45,6 @@ AvqZoneStretch time_zone_stretch(TimestampTz instant) {
   if (next.found < 0) return (AvqZoneStretch){0};
 
   pg_time_t end = next.found > 0 ? Min(next.time, now + REACH) : now + REACH;
-  return (AvqZoneStretch){timestamp_of(first), timestamp_of(end), next.offset_before * USECS_PER_SEC};
+  return (AvqZoneStretch){timestamp_of(first), timestamp_of(end),
+                          next.offset_before * USECS_PER_SEC};
 }

@@ -43,23 +43,27 @@ void engine_filter_reset(EngineFilter* filter) {
 static Node* vars_by_input(Node* expr, Renumbering* renumbering) {
   int place = 0;
 
-  if (expr == NULL || !IsA(expr, Var)) return expression_tree_mutator(expr, vars_by_input, renumbering);
+  if (expr == NULL || !IsA(expr, Var))
+    return expression_tree_mutator(expr, vars_by_input, renumbering);
 
   const Var* var = (Var*)expr;
   while (renumbering->inputs->indexes[place] != (uint32)var->varattno - 1) place++;
   lfirst(list_nth_cell(renumbering->columns, place)) = expr;
-  return (Node*)makeVar(INDEX_VAR, (AttrNumber)(place + 1), var->vartype, var->vartypmod, var->varcollid, 0);
+  return (Node*)makeVar(INDEX_VAR, (AttrNumber)(place + 1), var->vartype, var->vartypmod,
+                        var->varcollid, 0);
 }
 
 static void prepare(EngineFilter* filter, bool is_lazy) {
   MemoryContext caller = MemoryContextSwitchTo(filter->executor->es_query_cxt);
   Renumbering renumbering = {&filter->inputs, NIL};
 
-  for (uint32 i = 0; i < filter->inputs.count; i++) renumbering.columns = lappend(renumbering.columns, NULL);
+  for (uint32 i = 0; i < filter->inputs.count; i++)
+    renumbering.columns = lappend(renumbering.columns, NULL);
 
   List* outputs = list_make1(vars_by_input((Node*)filter->condition, &renumbering));
   filter->projector = projector_create(
-      filter->executor, &(Projection){.columns = renumbering.columns, .outputs = outputs, .is_lazy = is_lazy});
+      filter->executor,
+      &(Projection){.columns = renumbering.columns, .outputs = outputs, .is_lazy = is_lazy});
   filter->needs_server = projector_server_expressions(filter->projector) != NIL;
   OWN_POINTER(filter->chunk, avq_chunk_destroy);
   MemoryContextSwitchTo(caller);
@@ -70,7 +74,8 @@ static void add_rows(EngineFilter* filter, const AvqRowMask* rows) {
 
   Assert(batch->coded && !avq_mask_is_empty(rows));
   if (filter->chunk == NULL)
-    core_check(avq_block_chunk_create(filter->projector->plan.input, filter->inputs.sources, &filter->chunk));
+    core_check(avq_block_chunk_create(filter->projector->plan.input, filter->inputs.sources,
+                                      &filter->chunk));
   core_check(avq_block_chunk_select(filter->chunk, batch->reader, rows));
   projector_add(filter->projector, filter->chunk);
   /* The reader may overwrite the values that the batch has had from it. */

@@ -18,7 +18,7 @@ struct Filter {
   const Condition* condition;
   List* parts;
   Evaluator* evaluator; /* of any but AND and OR */
-  EngineFilter* engine;  /* NULL if it does not suit the engine */
+  EngineFilter* engine; /* NULL if it does not suit the engine */
 
   ExprState* operand;
   bool operand_known;
@@ -42,8 +42,8 @@ static void prepare_comparison(Filter* filter, PlanState* parent) {
 static void prepare_like(Filter* filter) {
   const text* pattern = DatumGetTextPP(castNode(Const, filter->condition->operand)->constvalue);
 
-  core_check(
-      avq_pattern_create(VARDATA_ANY(pattern), VARSIZE_ANY_EXHDR(pattern), GetDatabaseEncoding() == PG_UTF8, &filter->pattern));
+  core_check(avq_pattern_create(VARDATA_ANY(pattern), VARSIZE_ANY_EXHDR(pattern),
+                                GetDatabaseEncoding() == PG_UTF8, &filter->pattern));
   OWN(filter->pattern, avq_pattern_destroy);
 }
 
@@ -101,7 +101,8 @@ static void start(Filter* filter) {
   const Condition* condition = filter->condition;
   MemoryContext caller = MemoryContextSwitchTo(filter->context);
 
-  if ((condition->safety != MAY_FAIL && condition->kind != CONDITION_TWO_COLUMNS) || filter_is_cast(filter)) {
+  if ((condition->safety != MAY_FAIL && condition->kind != CONDITION_TWO_COLUMNS) ||
+      filter_is_cast(filter)) {
     core_check(avq_code_set_create(&filter->codes));
     OWN(filter->codes, avq_code_set_destroy);
   }

@@ -22,7 +22,8 @@ bool filter_may_match_block(Filter* filter, Relation rel);
 bool filter_may_match(Filter* filter);
 /* Removes the rows that fail, and tests no others. */
 void filter_rows(Filter* filter, AvqRowMask* rows);
-/* These two are for a caller that may stop before the batch ends. The first is as engine_filter_ahead. */
+/* These two are for a caller that may stop before the batch ends. The first is as
+ * engine_filter_ahead. */
 bool filter_rows_ahead(Filter* filter, AvqRowMask* rows);
 bool filter_passes(Filter* filter, uint32 row);
 

@@ -73,8 +73,9 @@ static void create_qual_filters(ScanNode* node, List* qual) {
 
   if (!expression_suits_engine((Node*)qual)) return;
   foreach (cell, qual) {
-    node->qual_filters = lappend(
-        node->qual_filters, engine_filter_create(lfirst(cell), &node->base.batch, node->base.base.ss.ps.state));
+    node->qual_filters =
+        lappend(node->qual_filters,
+                engine_filter_create(lfirst(cell), &node->base.batch, node->base.base.ss.ps.state));
   }
 }
 
@@ -164,7 +165,8 @@ static void apply_qual(ScanNode* node, bool may_stop) {
   if (before > 0) InstrCountFiltered1(node, before - avq_mask_count(selected));
 }
 
-/* Decides what the engine's kernels can, since they raise no error. The server tests the qual again. */
+/* Decides what the engine's kernels can, since they raise no error. The server tests the qual
+ * again. */
 static void filter_ahead(ScanNode* node) {
   AvqRowMask* selected = &node->base.batch.selected;
   ListCell* cell;
@@ -208,8 +210,8 @@ static bool row_passes(ScanNode* node, uint32 row) {
     batch_load_row(&node->base.batch, row, &node->condition_columns);
     return loaded_row_passes(node, node->all_conditions);
   }
-  for_each_from(cell, node->row_filters, node->applied_row_filters)
-    if (!filter_passes(lfirst(cell), row)) return false;
+  for_each_from(cell, node->row_filters,
+                node->applied_row_filters) if (!filter_passes(lfirst(cell), row)) return false;
   return true;
 }
 
@@ -467,7 +469,8 @@ static void explain_server_expressions(ScanNode* node, List* ancestors, ExplainS
     const Projector* projector = lfirst(cell);
 
     if (projector != NULL && !projector->plan.is_lazy)
-      found = projector_explain(projector, node->base.base.ss.ps.plan, found, &rows, ancestors, explain);
+      found = projector_explain(projector, node->base.base.ss.ps.plan, found, &rows, ancestors,
+                                explain);
   }
   foreach (cell, found) names = lappend(names, strVal(lfirst(cell)));
   if (names == NIL) return;

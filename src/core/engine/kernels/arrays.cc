@@ -32,7 +32,8 @@ Elements ElementsOf(Datum array, Type element) {
     if (element.by_value) std::memcpy(&value, &contents[place], element.length);
     value = element.by_value ? SignExtended(value, element.length) : AddressDatum(&contents[place]);
     elements.values.push_back(value);
-    place += element.length > 0 ? element.length : AlignUp(WholeValue(element, value).size(), kWord);
+    place +=
+        element.length > 0 ? element.length : AlignUp(WholeValue(element, value).size(), kWord);
   }
   return elements;
 }

@@ -56,21 +56,24 @@ int64_t AddMonths(int64_t time, int64_t months) {
   const int64_t day = FloorQuotient(time, kDay);
   const Date date = DateOf(day);
   const int64_t later = std::min(FirstDayOf(date.year, date.month + months) + date.day,
-                                 FirstDayOf(date.year, date.month + months + 1)) - 1;
+                                 FirstDayOf(date.year, date.month + months + 1)) -
+                        1;
   return time + (later - day) * kDay;
 }
 
 std::optional<Unit> UnitNamed(Bytes name) {
   constexpr std::string_view kNames[] = {
-      "microsecond", "millisecond", "second", "minute",  "hour",       "day", "week",   "month", "quarter",
-      "year",        "decade",      "century", "millennium", "dow", "isodow", "doy", "isoyear", "epoch"};
+      "microsecond", "millisecond", "second",  "minute", "hour",    "day",
+      "week",        "month",       "quarter", "year",   "decade",  "century",
+      "millennium",  "dow",         "isodow",  "doy",    "isoyear", "epoch"};
   std::string lowered(name.begin(), name.end());
   for (char& letter : lowered)
     if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
   for (size_t i = 0; i < std::size(kNames); ++i) {
     const auto unit = static_cast<Unit>(i);
     const bool has_plural = unit <= Unit::kDecade && unit != Unit::kQuarter;
-    if (lowered == kNames[i] || (has_plural && lowered == std::string(kNames[i]) + "s")) return unit;
+    if (lowered == kNames[i] || (has_plural && lowered == std::string(kNames[i]) + "s"))
+      return unit;
   }
   return std::nullopt;
 }

@@ -48,8 +48,24 @@ inline Interval IntervalOf(Datum datum) { return Load<Interval>(AddressOf(datum)
 
 // From the shortest. Those after kMillennium are not lengths of time.
 enum class Unit : uint8_t {
-  kMicrosecond, kMillisecond, kSecond, kMinute, kHour, kDay, kWeek, kMonth, kQuarter, kYear,
-  kDecade, kCentury, kMillennium, kDayOfWeek, kIsoDayOfWeek, kDayOfYear, kIsoYear, kEpoch,
+  kMicrosecond,
+  kMillisecond,
+  kSecond,
+  kMinute,
+  kHour,
+  kDay,
+  kWeek,
+  kMonth,
+  kQuarter,
+  kYear,
+  kDecade,
+  kCentury,
+  kMillennium,
+  kDayOfWeek,
+  kIsoDayOfWeek,
+  kDayOfYear,
+  kIsoYear,
+  kEpoch,
 };
 
 // Knows the singular and the plural of each name, in any case.

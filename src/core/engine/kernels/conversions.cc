@@ -56,7 +56,8 @@ bool Parse(Call& call) {
     if (type.kind == AVQ_KIND_NUMERIC) return NewNumeric(call, value->scaled, value->scale);
     if (type.kind == AVQ_KIND_FLOAT)
       return type.length == 4 ? ParseFloat<float>(strings[row]) : ParseFloat<double>(strings[row]);
-    const bool fits = value->scale == 0 && Encloses(LimitsOf(type.length), {value->scaled, value->scaled});
+    const bool fits =
+        value->scale == 0 && Encloses(LimitsOf(type.length), {value->scaled, value->scaled});
     return fits ? MaybeDatum(value->scaled) : std::nullopt;
   });
 }
@@ -73,13 +74,16 @@ bool Print(Call& call) {
 // The server keeps as many digits as every float of the type can give back, less trailing zeros.
 bool FloatsToNumerics(Call& call) {
   const int decimals = (call[0].type().length == 4 ? std::numeric_limits<float>::digits10
-                                                   : std::numeric_limits<double>::digits10) - 1;
+                                                   : std::numeric_limits<double>::digits10) -
+                       1;
   Words room;
   return call.ForEachRow([&, datums = AsDoubles(call[0], room)](uint32_t row) -> MaybeDatum {
     const auto number = FloatOf<double>(datums[row]);
     if (std::isnan(number) || std::abs(number) > 1e18) return std::nullopt;
     std::array<char, 32> text;
-    const char* end = std::to_chars(text.begin(), text.end(), number, std::chars_format::scientific, decimals).ptr;
+    const char* end =
+        std::to_chars(text.begin(), text.end(), number, std::chars_format::scientific, decimals)
+            .ptr;
     const char* mark = std::find(text.cbegin(), end, 'e');
     int power = 0;
     std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, power);
@@ -98,9 +102,12 @@ struct Leading {
 
 Leading LeadingOf(ScaledValue value) {
   if (value.scaled == 0) return {0, 0};
-  const uint64_t magnitude = value.scaled < 0 ? 0 - static_cast<uint64_t>(value.scaled) : value.scaled;
+  const uint64_t magnitude =
+      value.scaled < 0 ? 0 - static_cast<uint64_t>(value.scaled) : value.scaled;
   int top = 0;
-  while (top < static_cast<int>(kMaxScale) && magnitude >= static_cast<uint64_t>(kPowersOfTen[top + 1])) ++top;
+  while (top < static_cast<int>(kMaxScale) &&
+         magnitude >= static_cast<uint64_t>(kPowersOfTen[top + 1]))
+    ++top;
   const auto power = static_cast<int>(FloorQuotient(top - static_cast<int>(value.scale), 4));
   const int shift = 4 * power + static_cast<int>(value.scale);
   return {shift >= 0 ? magnitude / kPowersOfTen[shift] : magnitude * kPowersOfTen[-shift], power};
@@ -111,16 +118,20 @@ MaybeDatum Quotient(Call& call, ScaledValue dividend, ScaledValue divisor) {
   const Leading above = LeadingOf(dividend);
   const Leading below = LeadingOf(divisor);
   const int power = above.power - below.power - (above.digit <= below.digit ? 1 : 0);
-  const uint32_t scale = std::max<int>(16 - 4 * power, static_cast<int>(std::max(dividend.scale, divisor.scale)));
+  const uint32_t scale =
+      std::max<int>(16 - 4 * power, static_cast<int>(std::max(dividend.scale, divisor.scale)));
   Int128 scaled = divisor.scaled < 0 ? -Int128{dividend.scaled} : dividend.scaled;
   for (uint32_t shift = scale - dividend.scale + divisor.scale; shift > 0;) {
     const uint32_t step = std::min(shift, kMaxScale);
-    if (std::max(scaled, -scaled) > (Int128{1} << 125) >> std::bit_width<uint64_t>(kPowersOfTen[step]))
+    if (std::max(scaled, -scaled) > (Int128{1} << 125) >>
+        std::bit_width<uint64_t>(kPowersOfTen[step]))
       return std::nullopt;
     scaled *= kPowersOfTen[step];
     shift -= step;
   }
-  return NewNumeric(call, RoundedQuotient(scaled, std::max<Int128>(divisor.scaled, -Int128{divisor.scaled})), scale);
+  return NewNumeric(
+      call, RoundedQuotient(scaled, std::max<Int128>(divisor.scaled, -Int128{divisor.scaled})),
+      scale);
 }
 
 // An argument's numerics, each at its display scale.
@@ -144,12 +155,14 @@ class Numerics {
 };
 
 bool Divide(Call& call) {
-  return call.ForEachRow([&, left = Numerics(call[0]), right = Numerics(call[1])](uint32_t row) -> MaybeDatum {
-    ScaledValue dividend{};
-    ScaledValue divisor{};
-    if (!left.Read(row, dividend) || !right.Read(row, divisor) || divisor.scaled == 0) return std::nullopt;
-    return Quotient(call, dividend, divisor);
-  });
+  return call.ForEachRow(
+      [&, left = Numerics(call[0]), right = Numerics(call[1])](uint32_t row) -> MaybeDatum {
+        ScaledValue dividend{};
+        ScaledValue divisor{};
+        if (!left.Read(row, dividend) || !right.Read(row, divisor) || divisor.scaled == 0)
+          return std::nullopt;
+        return Quotient(call, dividend, divisor);
+      });
 }
 
 constexpr Family kFamilies[] = {

@@ -88,8 +88,9 @@ MaybeDatum AsText(Call& call, JsonItem item) {
   }
   const Datum number = AddressDatum(item.bytes.data());
   ScaledValue value{};
-  const bool is_small = item.kind == JsonKind::kNumber && item.bytes.size() > kWord && !IsToasted(number) &&
-                        WholeValue(kNumeric, number).size() == item.bytes.size() && ParseScaled(number, value);
+  const bool is_small =
+      item.kind == JsonKind::kNumber && item.bytes.size() > kWord && !IsToasted(number) &&
+      WholeValue(kNumeric, number).size() == item.bytes.size() && ParseScaled(number, value);
   return is_small ? PrintScaled(call, value) : std::nullopt;
 }
 
@@ -106,9 +107,10 @@ bool Field(Call& call) {
 }
 
 bool Element(Call& call) {
-  return call.ForEachRow([&, documents = Strings(call[0]), indexes = call[1].integers()](uint32_t row) {
-    return Result(call, row, Container(documents[row]).Element(indexes[row]));
-  });
+  return call.ForEachRow(
+      [&, documents = Strings(call[0]), indexes = call[1].integers()](uint32_t row) {
+        return Result(call, row, Container(documents[row]).Element(indexes[row]));
+      });
 }
 
 MaybeDatum Follow(Call& call, uint32_t row, Bytes document, std::span<const Datum> path) {

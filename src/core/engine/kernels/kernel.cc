@@ -22,8 +22,13 @@ void AddNames(const std::string& name, const Family& family, uint32_t variant,
   const size_t open = name.find('{');
   if (open == std::string::npos) {
     AVQ_ASSERT(!kernels.contains(name));
-    kernels[name] = {nullptr,     family.text_rules, family.fixed_arguments,
-                     family.cost, (family.traits & kCompares) != 0, variant,           &family};
+    kernels[name] = {nullptr,
+                     family.text_rules,
+                     family.fixed_arguments,
+                     family.cost,
+                     (family.traits & kCompares) != 0,
+                     variant,
+                     &family};
     return;
   }
   const size_t close = name.find('}');
@@ -37,7 +42,10 @@ void AddNames(const std::string& name, const Family& family, uint32_t variant,
 
 struct Table {
   Table() {
-    for (const Families families : {ComparisonKernels(), ConversionKernels(), DocumentKernels(), FloatKernels(), IntegerKernels(), LikeKernels(), LogicKernels(), NumericKernels(), OrderKernels(), StringKernels(), TimeKernels(), TimePartKernels()}) {
+    for (const Families families :
+         {ComparisonKernels(), ConversionKernels(), DocumentKernels(), FloatKernels(),
+          IntegerKernels(), LikeKernels(), LogicKernels(), NumericKernels(), OrderKernels(),
+          StringKernels(), TimeKernels(), TimePartKernels()}) {
       for (const Family& family : families)
         Split(family.names, ' ',
               [&](const std::string& name) { AddNames(name, family, 0, by_name); });

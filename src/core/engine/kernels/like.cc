@@ -8,13 +8,15 @@ namespace {
 class Matcher {
  public:
   Matcher(Call& call, bool ignores_case)
-      : ignores_case_(ignores_case), needs_ascii_(ignores_case && !call.HasRule(AVQ_TEXT_CASES_ONLY_ASCII)) {
+      : ignores_case_(ignores_case),
+        needs_ascii_(ignores_case && !call.HasRule(AVQ_TEXT_CASES_ONLY_ASCII)) {
     const Bytes text = Contents(call[1].datums()[0]);
     std::vector<uint8_t> lowered(text.size());
     ChangeCase(text, 'A', lowered.data());
     longest_ = std::min<size_t>(kMostSteps / (text.size() + 1), kMaxStringSize);
     if (!needs_ascii_ || IsAscii(text))
-      pattern_ = Pattern::Parse(ignores_case ? Bytes(lowered) : text, call.HasRule(AVQ_TEXT_IS_UTF8));
+      pattern_ =
+          Pattern::Parse(ignores_case ? Bytes(lowered) : text, call.HasRule(AVQ_TEXT_IS_UTF8));
   }
 
   bool Run(Call& call) {
@@ -59,7 +61,8 @@ class Matcher {
     const size_t size = copies_.bytes().size();
     const uint8_t seen = Vectorized([size, bytes = copies_.Room(0) - size] {
       uint8_t all = 0;
-      for (size_t i = 0; i < size; ++i) all |= bytes[i] ^= static_cast<uint8_t>(bytes[i] - 'A') < 26 ? 0x20 : 0;
+      for (size_t i = 0; i < size; ++i)
+        all |= bytes[i] ^= static_cast<uint8_t>(bytes[i] - 'A') < 26 ? 0x20 : 0;
       return all;
     });
     for (uint32_t index = 0; needs_ascii_ && seen >= 0x80 && index < copies_.count(); ++index)

@@ -43,7 +43,8 @@ struct SortedArray {
 };
 
 // The comparison is a place in {eq,ne,lt,ge,gt,le}. There are some elements.
-bool HoldsForAny(uint32_t comparison, int64_t key, const std::vector<int64_t>& sorted, KeyOrder less) {
+bool HoldsForAny(uint32_t comparison, int64_t key, const std::vector<int64_t>& sorted,
+                 KeyOrder less) {
   switch (comparison) {
     case 0:
       return std::ranges::binary_search(sorted, key, less);
@@ -75,10 +76,12 @@ void FindAny(Call& call, uint32_t comparison, const std::vector<int64_t>& sorted
   }
   const uint8_t* nulls = OrNoFlags(call[0].nulls());
   for (uint32_t row = 0; row < size; ++row)
-    found[row] = nulls[row] == 0 && HoldsForAny(comparison, keys[row], sorted, {call[0].type()}) ? 1 : 0;
+    found[row] =
+        nulls[row] == 0 && HoldsForAny(comparison, keys[row], sorted, {call[0].type()}) ? 1 : 0;
 }
 
-// ALL holds unless the opposite comparison holds for some element. An empty array decides even NULL.
+// ALL holds unless the opposite comparison holds for some element. An empty array decides even
+// NULL.
 template <bool kIsAll>
 bool CompareWithArray(Call& call) {
   const uint32_t size = call.size();
@@ -104,7 +107,8 @@ bool CompareWithArray(Call& call) {
 std::optional<uint32_t> SharedScale(Call& call, Words& room) {
   uint32_t scale = 0;
   for (size_t i = 0; i < call.argument_count(); ++i) {
-    if (call[i].type().kind != AVQ_KIND_NUMERIC || call[i].decimals() == nullptr) return std::nullopt;
+    if (call[i].type().kind != AVQ_KIND_NUMERIC || call[i].decimals() == nullptr)
+      return std::nullopt;
     scale = std::max(scale, call[i].decimals()->scale);
   }
   for (size_t i = 0; i < call.argument_count(); ++i)

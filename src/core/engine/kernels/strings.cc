@@ -16,7 +16,8 @@ class Characters {
     size_t at = 0;
     for (; at + 8 <= text.size(); at += 8) count -= LaterBytesIn(Load<uint64_t>(&text[at]));
     if (at > 0 && at < text.size())
-      return static_cast<int64_t>(count - LaterBytesIn(Load<uint64_t>(&text[text.size() - 8]) >> 8 * (at + 8 - text.size())));
+      return static_cast<int64_t>(count - LaterBytesIn(Load<uint64_t>(&text[text.size() - 8]) >>
+                                                       8 * (at + 8 - text.size())));
     for (; at < text.size(); ++at) count -= IsLaterByte(text[at]) ? 1 : 0;
     return static_cast<int64_t>(count);
   }
@@ -69,7 +70,8 @@ bool Length(Call& call) {
 }
 
 bool ByteLength(Call& call) {
-  return call.ForEachRow([datums = call[0].datums()](uint32_t row) { return PlainSize(datums[row]); });
+  return call.ForEachRow(
+      [datums = call[0].datums()](uint32_t row) { return PlainSize(datums[row]); });
 }
 
 // For functions that may need only the start of a toasted value, which the server can fetch alone.
@@ -89,7 +91,8 @@ bool Substring(Call& call) {
     if (lengths != nullptr && lengths[row] < 0) return std::nullopt;
     text = text.subspan(characters.SizeOf(text, starts[row] - 1));
     if (lengths != nullptr)
-      text = text.first(characters.SizeOf(text, lengths[row] + std::min<int64_t>(starts[row] - 1, 0)));
+      text =
+          text.first(characters.SizeOf(text, lengths[row] + std::min<int64_t>(starts[row] - 1, 0)));
     return PartOf(call, datum, text);
   });
 }
@@ -103,7 +106,8 @@ bool End(Call& call) {
     if (counts[row] == INT32_MIN) return std::nullopt;
     const int64_t count = std::abs(counts[row]);
     const bool is_from_start = is_left == (counts[row] >= 0);
-    const size_t cut = characters.SizeOf(text, is_from_start ? count : characters.Count(text) - count);
+    const size_t cut =
+        characters.SizeOf(text, is_from_start ? count : characters.Count(text) - count);
     return PartOf(call, datum, is_left ? text.first(cut) : text.subspan(cut));
   });
 }
@@ -154,7 +158,8 @@ bool Trim(Call& call) {
     const auto goes = [=](uint8_t byte) { return std::ranges::find(set, byte) != set.end(); };
     Bytes text = strings[row];
     while (call.variant() != 2 && !text.empty() && goes(text.front())) text = text.subspan(1);
-    while (call.variant() != 1 && !text.empty() && goes(text.back())) text = text.first(text.size() - 1);
+    while (call.variant() != 1 && !text.empty() && goes(text.back()))
+      text = text.first(text.size() - 1);
     return PartOf(call, strings.datum(row), text);
   });
 }
@@ -166,16 +171,17 @@ bool Replace(Call& call) {
     const Bytes old = olds[row];
     const size_t count = old.empty() ? 0 : CountMatches(text, old);
     if (count == 0) return strings.datum(row);
-    return NewValue(call, text.size() - count * old.size() + count * news[row].size(), [&](uint8_t* room) {
-      size_t start = 0;
-      for (size_t i = 0; i < count; ++i) {
-        const size_t at = Find(text, old, start);
-        room = std::ranges::copy(text.subspan(start, at - start), room).out;
-        room = std::ranges::copy(news[row], room).out;
-        start = at + old.size();
-      }
-      std::ranges::copy(text.subspan(start), room);
-    });
+    return NewValue(call, text.size() - count * old.size() + count * news[row].size(),
+                    [&](uint8_t* room) {
+                      size_t start = 0;
+                      for (size_t i = 0; i < count; ++i) {
+                        const size_t at = Find(text, old, start);
+                        room = std::ranges::copy(text.subspan(start, at - start), room).out;
+                        room = std::ranges::copy(news[row], room).out;
+                        start = at + old.size();
+                      }
+                      std::ranges::copy(text.subspan(start), room);
+                    });
   });
 }
 

@@ -139,7 +139,8 @@ uint32_t ScaleOf(Unit unit) {
 // With the server's roundings.
 double AsFloat(int64_t part, Unit unit) {
   const auto divisor = static_cast<double>(kPowersOfTen[ScaleOf(unit)]);
-  if (unit != Unit::kSecond && unit != Unit::kMillisecond) return static_cast<double>(part) / divisor;
+  if (unit != Unit::kSecond && unit != Unit::kMillisecond)
+    return static_cast<double>(part) / divisor;
   const int64_t fraction = part % kSecond;
   return static_cast<double>(part - fraction) / divisor + static_cast<double>(fraction) / divisor;
 }
@@ -157,7 +158,8 @@ bool GiveParts(Call& call, const int64_t* times, Zone* zone, Unit unit, bool dro
   if (is_float) return true;
   if (!call.doubts().empty()) return false;
   const int64_t* parts = call.out().integers();
-  std::copy_n(parts, call.size(), call.out().StartDecimals(call.size(), drops_fraction ? 0 : ScaleOf(unit)));
+  std::copy_n(parts, call.size(),
+              call.out().StartDecimals(call.size(), drops_fraction ? 0 : ScaleOf(unit)));
   call.out().SetBounds(bounds);
   return true;
 }
@@ -166,7 +168,8 @@ bool Extract(Call& call) {
   auto& settings = call.Kept<Settings>(call);
   if (!settings.unit) return false;
   const bool is_local = call.variant() == 1 && settings.unit != Unit::kEpoch;
-  return GiveParts(call, call[1].integers(), is_local ? &settings.zone : nullptr, *settings.unit, false);
+  return GiveParts(call, call[1].integers(), is_local ? &settings.zone : nullptr, *settings.unit,
+                   false);
 }
 
 bool ExtractFromDate(Call& call) {

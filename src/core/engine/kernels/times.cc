@@ -13,7 +13,8 @@ Time Ordinary(Time time) { return time && IsOrdinary(*time) ? time : std::nullop
 // Reads an argument that is a date or a timestamp.
 class Times {
  public:
-  explicit Times(Vector& argument) : values_(argument.integers()), are_dates_(argument.type().length == 4) {}
+  explicit Times(Vector& argument)
+      : values_(argument.integers()), are_dates_(argument.type().length == 4) {}
 
   Time operator[](uint32_t row) const {
     if (!are_dates_) return Ordinary(values_[row]);
@@ -32,7 +33,8 @@ template <Shift kShift, Piece kPiece>
 bool Cast(Call& call) {
   return call.ForEachRow([times = Times(call[0]), &zone = call.Kept<Zone>()](uint32_t row) -> Time {
     Time time = times[row];
-    if (time && kShift != kAsItIs) time = kShift == kToLocal ? zone.ToLocal(*time) : zone.ToInstant(*time);
+    if (time && kShift != kAsItIs)
+      time = kShift == kToLocal ? zone.ToLocal(*time) : zone.ToInstant(*time);
     if (!time || kPiece == kWhole) return time;
     const int64_t day = FloorQuotient(*time, kDay);
     return kPiece == kDate ? day : *time - day * kDay;
@@ -80,15 +82,16 @@ bool AddInterval(Call& call) {
 }
 
 bool Difference(Call& call) {
-  return call.ForEachRow([&, left = Times(call[0]), right = Times(call[1])](uint32_t row) -> std::optional<Datum> {
-    const Time later = left[row];
-    const Time earlier = right[row];
-    if (!later || !earlier) return std::nullopt;
-    const int64_t time = *later - *earlier;
-    uint8_t* room = call.out().arena().Allocate(sizeof(Interval));
-    Store(room, Interval{time % kDay, static_cast<int32_t>(time / kDay), 0});
-    return AddressDatum(room);
-  });
+  return call.ForEachRow(
+      [&, left = Times(call[0]), right = Times(call[1])](uint32_t row) -> std::optional<Datum> {
+        const Time later = left[row];
+        const Time earlier = right[row];
+        if (!later || !earlier) return std::nullopt;
+        const int64_t time = *later - *earlier;
+        uint8_t* room = call.out().arena().Allocate(sizeof(Interval));
+        Store(room, Interval{time % kDay, static_cast<int32_t>(time / kDay), 0});
+        return AddressDatum(room);
+      });
 }
 
 // A month counts as 30 days.
@@ -114,7 +117,9 @@ const int64_t* ComparableTimes(Vector& times, Words& room) {
   if (times.type().length == 8) return values;
   Fill(room.data(), times.size(), [=](size_t row) {
     const int64_t day = values[row];
-    return day == INT32_MIN ? INT64_MIN : day == INT32_MAX ? INT64_MAX : std::min(day, kEndOfTimestamps) * kDay;
+    return day == INT32_MIN   ? INT64_MIN
+           : day == INT32_MAX ? INT64_MAX
+                              : std::min(day, kEndOfTimestamps) * kDay;
   });
   return room.data();
 }
@@ -153,9 +158,11 @@ constexpr Family kFamilies[] = {
     {"timestamptz_{pl,mi}_interval", AddInterval<true>, 8},
     {"timestamp_mi", Difference, 3},
     {"interval_{eq,ne,lt,ge,gt,le}", CompareIntervals, 3, kTotal},
-    {"date_{eq,ne,lt,ge,gt,le}_timestamp timestamp_{eq,ne,lt,ge,gt,le}_date", CompareWithDates, 1, kTotal},
+    {"date_{eq,ne,lt,ge,gt,le}_timestamp timestamp_{eq,ne,lt,ge,gt,le}_date", CompareWithDates, 1,
+     kTotal},
     {"{date,timestamp}_{eq,ne,lt,ge,gt,le}_timestamptz", CompareInZone<0>, 3},
-    {"timestamptz_{eq,ne,lt,ge,gt,le}_date timestamptz_{eq,ne,lt,ge,gt,le}_timestamp", CompareInZone<1>, 3},
+    {"timestamptz_{eq,ne,lt,ge,gt,le}_date timestamptz_{eq,ne,lt,ge,gt,le}_timestamp",
+     CompareInZone<1>, 3},
 };
 
 }  // namespace
