@@ -26,13 +26,47 @@ bool expression_suits_engine(const Node* expr) {
          !needs_more_than_columns((Node*)expr, NULL);
 }
 
-Cost translated_cost(PlannerInfo* root, Node* expr) {
-  /* The share of the server's cost that a kernel takes, or a look-up by code. */
-  const double share = 0.2;
+static bool reads_row(Node* node, void* context) {
+  return node != NULL && (IsA(node, Var) || IsA(node, Aggref) || IsA(node, WindowFunc) ||
+                          expression_tree_walker(node, reads_row, NULL));
+}
+
+static Cost cost_in_server(PlannerInfo* root, Expr* expr) {
+  /* Passing it a row, and copying the result, take about as long as two operators. */
+  const double passing = 2;
   QualCost evaluation;
 
-  cost_qual_eval_node(&evaluation, expr, root);
-  return share * evaluation.per_tuple;
+  cost_qual_eval_node(&evaluation, (Node*)expr, root);
+  return evaluation.per_tuple + passing * cpu_operator_cost;
+}
+
+/* As if each row reached every branch, and no result were kept by code. */
+Cost translated_cost(PlannerInfo* root, Node* node) {
+  /* One of the server's operators stands for so many nanoseconds, and a branch takes so many. */
+  const double operator_time = 5;
+  const double branch_time = 0.4;
+  Cost cost = 0;
+  ListCell* cell;
+
+  check_stack_depth();
+  if (node == NULL) return 0;
+  if (IsA(node, TargetEntry)) return translated_cost(root, (Node*)((TargetEntry*)node)->expr);
+  if (IsA(node, RestrictInfo)) return translated_cost(root, (Node*)((RestrictInfo*)node)->clause);
+  if (IsA(node, List)) {
+    foreach (cell, (List*)node) cost += translated_cost(root, lfirst(cell));
+    return cost;
+  }
+
+  Expr* expr = without_idle_relabelling((Expr*)node);
+  if (IsA(expr, Var) || IsA(expr, Aggref) || IsA(expr, WindowFunc) || IsA(expr, PlaceHolderVar) ||
+      !reads_row((Node*)expr, NULL))
+    return 0;
+
+  Shape shape = shape_of(expr);
+  if (shape.form == AVQ_FORM_SERVER) return cost_in_server(root, expr);
+
+  double time = shape.kernel != NULL ? shape.kernel->cost : branch_time * list_length(shape.arguments);
+  return time / operator_time * cpu_operator_cost + translated_cost(root, (Node*)shape.arguments);
 }
 
 Translator* translator_create(EState* executor, List* columns) {
@@ -77,7 +111,7 @@ static void describe_shape(Translator* translator, AvqExpression* node, Shape sh
   ListCell* cell;
 
   foreach (cell, shape.arguments)
-    arguments[foreach_current_index(cell)] = translate(translator, lfirst(cell));
+    arguments[foreach_current_index(cell)] = translate_expression(translator, lfirst(cell));
   node->form = shape.form;
   node->arguments = arguments;
   node->argument_count = list_length(shape.arguments);
@@ -86,7 +120,7 @@ static void describe_shape(Translator* translator, AvqExpression* node, Shape sh
   node->element = shape.element;
 }
 
-const AvqExpression* translate(Translator* translator, Expr* expr) {
+const AvqExpression* translate_expression(Translator* translator, Expr* expr) {
   ListCell* cell;
 
   check_stack_depth();

@@ -14,7 +14,7 @@
 bool expression_suits_engine(const Node* expr);
 
 /* The planner's cost of evaluating it, or a list, on one row of a chunk. */
-Cost translated_cost(PlannerInfo* root, Node* expr);
+Cost translated_cost(PlannerInfo* root, Node* node);
 
 typedef struct Translator {
   EState* executor;
@@ -25,6 +25,6 @@ typedef struct Translator {
 
 Translator* translator_create(EState* executor, List* columns);
 /* Equal expressions get the same node. It checks no privilege. */
-const AvqExpression* translate(Translator* translator, Expr* expr);
+const AvqExpression* translate_expression(Translator* translator, Expr* expr);
 
 #endif

@@ -10,7 +10,7 @@ static const AvqExpression** translate_all(Translator* translator, List* express
   ListCell* cell;
 
   foreach (cell, expressions)
-    nodes[foreach_current_index(cell)] = translate(translator, lfirst(cell));
+    nodes[foreach_current_index(cell)] = translate_expression(translator, lfirst(cell));
   return nodes;
 }
 
