@@ -65,7 +65,8 @@ Cost translated_cost(PlannerInfo* root, Node* node) {
   Shape shape = shape_of(expr);
   if (shape.form == AVQ_FORM_SERVER) return cost_in_server(root, expr);
 
-  double time = shape.kernel != NULL ? shape.kernel->cost : branch_time * list_length(shape.arguments);
+  double time =
+      shape.kernel != NULL ? shape.kernel->cost : branch_time * list_length(shape.arguments);
   return time / operator_time * cpu_operator_cost + translated_cost(root, (Node*)shape.arguments);
 }
 
