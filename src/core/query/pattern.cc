@@ -1,7 +1,5 @@
 #include "core/query/pattern.h"
 
-#include "core/value/varlena.h"
-
 namespace avq {
 
 std::optional<Pattern> Pattern::Parse(Bytes text, bool is_utf8) {
@@ -93,15 +91,33 @@ RowMask Pattern::MatchAll(const StringVector& strings) const {
   return matches;
 }
 
-// For a dictionary with too many entries to test them all beforehand.
+// For a dictionary with too many entries to test them all beforehand. They are decoded into one
+// buffer, since few of them are likely to be wanted as values.
 void Pattern::FilterEntries(bool negated, Reader& reader, uint32_t column, RowMask& rows) const {
-  constexpr uint32_t kRowsAhead = 8;
-  std::array<Datum, kVectorSize + kRowsAhead> datums{};
-  const AvqColumnType type = reader.column(column).type;
-  reader.Datums(column, datums.data());
-  KeepRowsIf(rows, [&](uint32_t row) {
-    __builtin_prefetch(reinterpret_cast<const uint8_t*>(datums[row + kRowsAhead]));
-    return datums[row] != 0 && Matches(VarlenaContents(BytesOfDatum(type, datums[row]))) != negated;
+  // An entry on its own takes about as long as 32 do together, and a block has dozens of vectors.
+  constexpr uint32_t kFewRows = 8;
+  const Block::Column& stored = reader.block().column(column);
+  if (entries_.generation != reader.generation() || entries_.column != column) {
+    entries_ = {reader.generation(), column, stored.strings, {}};
+    entries_.matches.resize(VectorCount(stored.dictionary_size));
+  }
+  const bool are_few = ActiveQueryKernels().count(rows) <= kFewRows;
+  const Ints codes = reader.Codes(column);
+  reader.DropNulls(column, rows);
+  KeepRowsIf(rows, [&, first = stored.first_code()](uint32_t row) {
+    const uint32_t entry = codes[row] - first;
+    CheckIntact(entry < stored.dictionary_size, "a code lies outside its dictionary");
+    const uint32_t vector = entry / kVectorSize;
+    const uint32_t place = entry % kVectorSize;
+    std::optional<RowMask>& matches = entries_.matches[vector];
+    if (!matches) {
+      const uint32_t count = VectorLength(stored.dictionary_size, vector);
+      const Extent wanted = are_few ? Extent{place, place + 1} : Extent{0, count};
+      const uint32_t start = entries_.strings.Decode(vector, count, wanted, decoded_);
+      if (are_few) return Matches(decoded_[place - start]) != negated;
+      matches = MatchAll(decoded_);
+    }
+    return Contains(*matches, place) != negated;
   });
 }
 

@@ -40,6 +40,16 @@ class Pattern {
   std::vector<Piece> pieces_;
   std::vector<uint8_t> longest_;  // of the runs' bytes
   bool is_utf8_ = false;
+
+  // What is known of the dictionary that it has last met.
+  struct Entries {
+    uint64_t generation = 0;
+    uint32_t column = 0;
+    StringSequence strings;
+    std::vector<std::optional<RowMask>> matches;  // for each vector of entries
+  };
+  mutable Entries entries_;
+  mutable StringVector decoded_;
 };
 
 }  // namespace avq

@@ -24,11 +24,10 @@ struct Filter {
   bool operand_known;
   Comparison comparison;
 
-  AvqPattern* pattern;
-
   /* These and the operand's value are in the context, which is empty between scans. */
   MemoryContext context;
   bool started;
+  AvqPattern* pattern;
   AvqCodeSet* codes;
   uint64 searched_block;
   bool has_codes;
@@ -65,7 +64,6 @@ static Filter* filter_for(const Condition* condition, Batch* batch, PlanState* p
     prepare_comparison(filter, parent);
   if (filter_is_cast(filter))
     filter->comparison.cast = evaluator_create(condition->path.cast, batch, parent);
-  if (condition->kind == CONDITION_LIKE) prepare_like(filter);
   return filter;
 }
 
@@ -106,6 +104,7 @@ static void start(Filter* filter) {
     core_check(avq_code_set_create(&filter->codes));
     OWN(filter->codes, avq_code_set_destroy);
   }
+  if (condition->kind == CONDITION_LIKE) prepare_like(filter);
   filter->started = true;
   MemoryContextSwitchTo(caller);
 }

@@ -7,8 +7,8 @@
 
 namespace avq::engine {
 
-// It takes what it keeps from `memory_left`, and gives that back.
-std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, size_t& memory_left);
+// It does so for a dictionary with at most `codes_per_row`. `memory_left` is as for KeptResults.
+std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, float codes_per_row, size_t& memory_left);
 
 }  // namespace avq::engine
 

@@ -1,6 +1,7 @@
 #include "core/engine/expression/compiler.h"
 
 #include "core/engine/expression/by_code.h"
+#include "core/engine/expression/by_value.h"
 #include "core/engine/expression/call.h"
 #include "core/engine/expression/choice.h"
 #include "core/engine/expression/leaves.h"
@@ -26,7 +27,12 @@ float CostOf(const AvqExpression& plan) {
   return cost;
 }
 
-bool IsCostly(const AvqExpression& plan) { return CostOf(plan) > kLookUpCost; }
+// The most codes for each row of a dictionary at which results by code pay; 0 if they never do. Not
+// every code occurs, so even two are worth it for what is dear, or is wanted coded.
+float CodesPerRow(float cost, bool keep_coded) {
+  if (keep_coded || cost >= kServerCost) return 2;
+  return cost > kLookUpCost ? 1 - kLookUpCost / cost : 0;
+}
 
 }  // namespace
 
@@ -66,11 +72,14 @@ std::unique_ptr<Expression> Compiler::Make(const AvqExpression& plan, Scope& sco
 Expression& Compiler::Compile(const AvqExpression& plan, Scope& scope, bool keep_coded) {
   if (const auto known = scope.nodes.find(&plan); known != scope.nodes.end()) return *known->second;
 
-  if (plan.form != AVQ_FORM_COLUMN && plan.column_count == 1 && !scope.is_by_code &&
-      (keep_coded || IsCostly(plan))) {
+  const bool may_be_kept = plan.form != AVQ_FORM_COLUMN && plan.column_count == 1 && !scope.is_by_code;
+  const float cost = may_be_kept ? CostOf(plan) : 0;
+  if (may_be_kept && CodesPerRow(cost, keep_coded) > 0) {
     Scope by_code{.nodes = {}, .is_by_code = true};
-    Expression& inner = Compile(plan, by_code);
-    nodes_.push_back(MakeByCode(inner, input_, memory_left_));
+    Expression* inner = &Compile(plan, by_code);
+    if (cost >= kServerCost && input_[plan.columns[0]].kind == AVQ_KIND_TEXT)
+      inner = nodes_.emplace_back(MakeByValue(*inner, input_, memory_left_)).get();
+    nodes_.push_back(MakeByCode(*inner, input_, CodesPerRow(cost, keep_coded), memory_left_));
   } else {
     nodes_.push_back(Make(plan, scope));
   }

@@ -35,6 +35,7 @@ void Expression::AskServer(Chunk& chunk, Evaluation& evaluation, Vector& out) co
   for (const uint32_t column : std::span(plan_.columns, plan_.column_count))
     arguments.push_back({chunk.Column(column).datums(), chunk.Column(column).nulls()});
   EvaluateInServer(plan_.server, arguments, chunk.size(), evaluation, out);
+  evaluation.CountServerRows(chunk.size());
 }
 
 Vector& Expression::Evaluate(Chunk& chunk, Evaluation& evaluation) {

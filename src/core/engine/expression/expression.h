@@ -36,10 +36,14 @@ class Evaluation {
   }
   size_t bytes_left() const { return bytes_left_; }
 
+  void CountServerRows(uint32_t count) { server_rows_ += count; }
+  uint64_t server_rows() const { return server_rows_; }
+
  private:
   uint32_t rows_;
   size_t bytes_left_;
   bool is_lazy_;
+  uint64_t server_rows_ = 0;
 };
 
 class Expression {

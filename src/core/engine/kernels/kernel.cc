@@ -45,7 +45,7 @@ struct Table {
     for (const Families families :
          {ComparisonKernels(), ConversionKernels(), DocumentKernels(), FloatKernels(),
           IntegerKernels(), LikeKernels(), LogicKernels(), NumericKernels(), OrderKernels(),
-          StringKernels(), TimeKernels(), TimePartKernels()}) {
+          RegexKernels(), StringKernels(), TimeKernels(), TimePartKernels()}) {
       for (const Family& family : families)
         Split(family.names, ' ',
               [&](const std::string& name) { AddNames(name, family, 0, by_name); });

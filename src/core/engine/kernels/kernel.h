@@ -120,6 +120,7 @@ Families LikeKernels();
 Families LogicKernels();
 Families NumericKernels();
 Families OrderKernels();
+Families RegexKernels();
 Families StringKernels();
 Families TimeKernels();
 Families TimePartKernels();
