@@ -199,51 +199,6 @@ void avq_pattern_destroy(AvqPattern* pattern) AVQ_NOEXCEPT;
 AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader* reader,
                              uint32_t column, AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
 
-/* ---- Arithmetic ---- */
-
-typedef enum AvqNumberType {
-  AVQ_INT2,
-  AVQ_INT4,
-  AVQ_INT8,
-  AVQ_NUMERIC,
-  AVQ_FLOAT4,
-  AVQ_FLOAT8,
-} AvqNumberType;
-
-typedef enum AvqOperation {
-  AVQ_COLUMN,
-  AVQ_CONSTANT,
-  AVQ_CAST, /* from an integer to any type, or from FLOAT4 to FLOAT8 */
-  AVQ_NEGATE,
-  AVQ_ADD,
-  AVQ_SUBTRACT,
-  AVQ_MULTIPLY,
-  AVQ_DIVIDE, /* floats only */
-} AvqOperation;
-
-typedef struct AvqStep {
-  AvqOperation operation;
-  AvqNumberType type; /* of the result */
-  uint64_t argument;  /* a column's index, or a constant's datum */
-} AvqStep;
-
-/*
- * An expression in postfix order. Wherever its result could differ from the server's, overflow
- * included, it sets *done to false and leaves the vector to the caller.
- */
-typedef struct AvqFormula AvqFormula;
-
-/* Gives NULL if a constant is beyond it. */
-AvqStatus avq_formula_create(const AvqStep* steps, uint32_t step_count,
-                             AvqFormula** formula) AVQ_NOEXCEPT;
-void avq_formula_destroy(AvqFormula* formula) AVQ_NOEXCEPT;
-
-enum { AVQ_NEGATIVE = 1, AVQ_ZERO = 2, AVQ_POSITIVE = 4 };
-
-/* Keeps the rows whose result, which must not be a float, has one of these signs. */
-AvqStatus avq_formula_filter(AvqFormula* formula, AvqReader* reader, uint32_t signs,
-                             AvqRowMask* rows, bool* done) AVQ_NOEXCEPT;
-
 /* ---- The keys of a join ---- */
 
 /*

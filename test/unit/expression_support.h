@@ -36,7 +36,9 @@ class Expressions {
     return &node;
   }
 
-  Node Choice(AvqForm form, Type type, Nodes arguments) { return &Add(form, type, std::move(arguments), {}); }
+  Node Choice(AvqForm form, Type type, Nodes arguments) {
+    return &Add(form, type, std::move(arguments), {});
+  }
 
   Node Call(std::string_view name, Type type, Nodes arguments, MockExpression server = nullptr) {
     const std::span<const AvqKernel> kernels = AllKernels();
@@ -62,7 +64,8 @@ class Expressions {
 
  private:
   AvqExpression& Add(AvqForm form, Type type, Nodes arguments, std::set<uint32_t> columns) {
-    for (const Node argument : arguments) columns.insert(argument->columns, argument->columns + argument->column_count);
+    for (const Node argument : arguments)
+      columns.insert(argument->columns, argument->columns + argument->column_count);
     AvqExpression& node = nodes_.emplace_back();
     node.form = form;
     node.type = type;

@@ -14,7 +14,8 @@ class ProjectionTest : public testing::Test {
   static Records Rows(int64_t count, int64_t distinct_strings = 10, size_t padding = 0) {
     Records records;
     for (int64_t row = 0; row < count; ++row)
-      records.push_back({row, row % 10, std::to_string(row % distinct_strings) + std::string(padding, 'x')});
+      records.push_back(
+          {row, row % 10, std::to_string(row % distinct_strings) + std::string(padding, 'x')});
     return records;
   }
 
@@ -24,10 +25,11 @@ class ProjectionTest : public testing::Test {
   }
   // 90 over the second column, which fails for 0.
   Node Quotient() {
-    return make_.Call("int8div", kInt8, {Number(90), make_.Column(1)}, [](const AvqDatums* arguments, uint32_t row) {
-      CheckArgument(arguments[0].values[row] != 0, "division by zero");
-      return 90 / arguments[0].values[row];
-    });
+    return make_.Call("int8div", kInt8, {Number(90), make_.Column(1)},
+                      [](const AvqDatums* arguments, uint32_t row) {
+                        CheckArgument(arguments[0].values[row] != 0, "division by zero");
+                        return 90 / arguments[0].values[row];
+                      });
   }
   Node ServerLength() {
     return make_.Server(kInt8, {2}, [](const AvqDatums* arguments, uint32_t row) {
@@ -41,7 +43,8 @@ class ProjectionTest : public testing::Test {
   }
 
   // Of the chunks that it gives out.
-  uint32_t LargestSlice(const AvqProjectionPlan& plan, const Records& input, ChunkOptions options = {}) {
+  uint32_t LargestSlice(const AvqProjectionPlan& plan, const Records& input,
+                        ChunkOptions options = {}) {
     Projection projection(plan);
     RecordChunks chunks(make_.input(), input, options);
     uint32_t largest = 0;
@@ -60,16 +63,20 @@ class ProjectionTest : public testing::Test {
 };
 
 TEST_F(ProjectionTest, AConditionGuardsWhatFollowsIt) {
-  const Records output = Run(make_.Plan({Compare("int8ne", 1, 0), Compare("int8lt", 0, 2000)}, {make_.Column(0), Quotient()}), Rows(3000));
+  const Records output = Run(make_.Plan({Compare("int8ne", 1, 0), Compare("int8lt", 0, 2000)},
+                                        {make_.Column(0), Quotient()}),
+                             Rows(3000));
   ASSERT_EQ(output.size(), 1800);
-  for (const Record& record : output) EXPECT_EQ(record[1], Cell(90 / (std::get<int64_t>(record[0]) % 10)));
+  for (const Record& record : output)
+    EXPECT_EQ(record[1], Cell(90 / (std::get<int64_t>(record[0]) % 10)));
   EXPECT_EQ(host_.evaluations, 0);
   EXPECT_THROW(Run(make_.Plan({}, {Quotient()}), Rows(3000)), Error);
 }
 
 TEST_F(ProjectionTest, ABranchSeesOnlyItsRows) {
   const Node choice = make_.Choice(AVQ_FORM_CASE, kInt8,
-                                   {Compare("int8eq", 1, 0), make_.Constant(kInt8, kNull), Compare("int8lt", 0, 50), ServerLength(), Quotient()});
+                                   {Compare("int8eq", 1, 0), make_.Constant(kInt8, kNull),
+                                    Compare("int8lt", 0, 50), ServerLength(), Quotient()});
   const Records output = Run(make_.Plan({}, {choice}), Rows(1500));
   for (int64_t row = 0; row < 1500; ++row)
     EXPECT_EQ(output[row][0], row % 10 == 0 ? kNull : Cell(row < 50 ? 1 : 90 / (row % 10)));
@@ -79,9 +86,11 @@ TEST_F(ProjectionTest, ABranchSeesOnlyItsRows) {
 TEST_F(ProjectionTest, OnlyDoubtfulRowsGoToTheServer) {
   Records input = Rows(100);
   input[7][2] = "É";
-  const Node lower = make_.Call("lower", kText, {make_.Column(2)}, [](const AvqDatums*, uint32_t) { return std::nullopt; });
+  const Node lower = make_.Call("lower", kText, {make_.Column(2)},
+                                [](const AvqDatums*, uint32_t) { return std::nullopt; });
   const Records output = Run(make_.Plan({}, {lower}), input);
-  for (size_t row = 0; row < input.size(); ++row) EXPECT_EQ(output[row][0], row == 7 ? kNull : input[row][2]);
+  for (size_t row = 0; row < input.size(); ++row)
+    EXPECT_EQ(output[row][0], row == 7 ? kNull : input[row][2]);
   EXPECT_EQ(host_.evaluations, 1);
 }
 
@@ -93,7 +102,8 @@ TEST_F(ProjectionTest, ALazyOneFailsNoEarlierThanItsReader) {
   RecordChunks chunks(make_.input(), input);
   chunks.Advance();
   projection.Add(chunks);
-  for (int64_t row = 1; row < 10; ++row) EXPECT_EQ(CellsOf(projection.Next()->Column(0)), std::vector{Cell(90 / row)});
+  for (int64_t row = 1; row < 10; ++row)
+    EXPECT_EQ(CellsOf(projection.Next()->Column(0)), std::vector{Cell(90 / row)});
   EXPECT_THROW(projection.Next(), Error);
 
   plan = make_.Plan({}, {Compare("int8gt", 0, 0)});

@@ -137,19 +137,3 @@ AvqStatus avq_pattern_filter(const AvqPattern* pattern, bool negated, AvqReader*
                              uint32_t column, AvqRowMask* rows, bool* done) noexcept {
   return Guarded([&] { *done = pattern->Filter(negated, *reader, column, *rows); });
 }
-
-AvqStatus avq_formula_create(const AvqStep* steps, uint32_t step_count,
-                             AvqFormula** formula) noexcept {
-  return Guarded([&] {
-    auto compiled = avq::Formula::Compile({steps, step_count});
-    *formula = compiled ? std::make_unique<AvqFormula>(AvqFormula{std::move(*compiled)}).release()
-                        : nullptr;
-  });
-}
-
-void avq_formula_destroy(AvqFormula* formula) noexcept { delete formula; }
-
-AvqStatus avq_formula_filter(AvqFormula* formula, AvqReader* reader, uint32_t signs,
-                             AvqRowMask* rows, bool* done) noexcept {
-  return Guarded([&] { *done = formula->Filter(*reader, signs, *rows); });
-}

@@ -3,7 +3,6 @@
 #define AVQ_CORE_API_QUERY_HANDLES_H
 
 #include "core/query/code_set.h"
-#include "core/query/formula.h"
 #include "core/query/groups.h"
 #include "core/query/pattern.h"
 
@@ -14,7 +13,6 @@ struct AvqReader : avq::Reader {
 };
 struct AvqCodeSet : avq::CodeSet {};
 struct AvqPattern : avq::Pattern {};
-struct AvqFormula : avq::Formula {};
 struct AvqGroups : avq::Groups {
   using Groups::Groups;
 };

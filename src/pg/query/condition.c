@@ -94,14 +94,17 @@ static bool as_path_comparison(Condition* condition, Oid operator_id, Expr* oper
                                  .operands_are_needles = by_bytes});
 }
 
-static bool is_cast_of_path(const Expr* expr) {
-  AvqNumberType type;
+static bool is_number_type(Oid type) {
+  return type == INT2OID || type == INT4OID || type == INT8OID || type == NUMERICOID ||
+         type == FLOAT4OID || type == FLOAT8OID;
+}
 
+static bool is_cast_of_path(const Expr* expr) {
   if (IsA(expr, CoerceViaIO)) {
     const CoerceViaIO* cast = (const CoerceViaIO*)expr;
 
-    return cast->resulttype < FirstGenbkiObjectId && exprType((Node*)cast->arg) == TEXTOID &&
-           expression_is_path(cast->arg) && number_type_of(cast->resulttype, &type);
+    return exprType((Node*)cast->arg) == TEXTOID && expression_is_path(cast->arg) &&
+           is_number_type(cast->resulttype);
   }
 
   Oid function = IsA(expr, FuncExpr) ? ((const FuncExpr*)expr)->funcid : InvalidOid;

@@ -6,6 +6,8 @@
 
 #include "core/avq_query.h"
 
+enum { AVQ_NEGATIVE = 1, AVQ_ZERO = 2, AVQ_POSITIVE = 4 };
+
 typedef enum ConditionKind {
   CONDITION_AND,
   CONDITION_OR,

@@ -91,19 +91,6 @@ bool expression_is_monotonic(const Expr* expr) {
          expression_is_monotonic(linitial(call->args));
 }
 
-bool number_type_of(Oid type, AvqNumberType* number_type) {
-  static const Oid types[] = {
-      [AVQ_INT2] = INT2OID,       [AVQ_INT4] = INT4OID,     [AVQ_INT8] = INT8OID,
-      [AVQ_NUMERIC] = NUMERICOID, [AVQ_FLOAT4] = FLOAT4OID, [AVQ_FLOAT8] = FLOAT8OID};
-  Oid base = getBaseType(type);
-
-  for (size_t i = 0; i < lengthof(types); i++) {
-    *number_type = i;
-    if (types[i] == base) return true;
-  }
-  return false;
-}
-
 AvqCodeKind ordered_range_kind(Oid type) {
   switch (type) {
     case BOOLOID:

@@ -26,9 +26,6 @@ List* expression_columns(const Node* node, int count);
 /* Whether a higher value of its sole column never gives a lower result. */
 bool expression_is_monotonic(const Expr* expr);
 
-/* Whether the type, or a domain over it, is one that the core computes with. */
-bool number_type_of(Oid type, AvqNumberType* number_type);
-
 /* The kind of range whose codes are in the type's own order, or AVQ_CODES_NONE. */
 AvqCodeKind ordered_range_kind(Oid type);
 /* Whether the type's order under the collation is that of a dictionary of its bare strings. */

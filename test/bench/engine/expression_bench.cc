@@ -16,8 +16,10 @@ Records SomeRows() {
   Records records;
   for (int64_t row = 0; row < kVectorSize; ++row) {
     const auto count = static_cast<int64_t>(1 + random() % 1000);
-    records.push_back({count, static_cast<double>(count) / 7, std::to_string(count) + ".25", row * kMinute,
-                       "https://host-" + std::to_string(count) + ".example/some/Page?id=" + std::to_string(random())});
+    records.push_back({count, static_cast<double>(count) / 7, std::to_string(count) + ".25",
+                       row * kMinute,
+                       "https://host-" + std::to_string(count) +
+                           ".example/some/Page?id=" + std::to_string(random())});
   }
   return records;
 }
@@ -28,10 +30,13 @@ Node Sample(Expressions& make, std::string_view name) {
   const Node link = make.Column(kLink);
   const Node is_small = make.Call("int4lt", kBoolean, {count, make.Constant(kInt4, 500)});
   if (name == "int4lt") return is_small;
-  if (name == "CASE") return make.Choice(AVQ_FORM_CASE, kInt4, {is_small, count, make.Constant(kInt4, kNull)});
+  if (name == "CASE")
+    return make.Choice(AVQ_FORM_CASE, kInt4, {is_small, count, make.Constant(kInt4, kNull)});
   if (name.starts_with("int4")) return make.Call(name, kInt4, {count, count});
-  if (name.starts_with("float8")) return make.Call(name, kFloat8, {make.Column(kLevel), make.Column(kLevel)});
-  if (name.starts_with("numeric")) return make.Call(name, kNumeric, {make.Column(kPrice), make.Column(kPrice)});
+  if (name.starts_with("float8"))
+    return make.Call(name, kFloat8, {make.Column(kLevel), make.Column(kLevel)});
+  if (name.starts_with("numeric"))
+    return make.Call(name, kNumeric, {make.Column(kPrice), make.Column(kPrice)});
   if (name == "timestamp_trunc") return make.Call(name, kInt8, {text("hour"), make.Column(kTime)});
   if (name == "textlen") return make.Call(name, kInt4, {link});
   if (name == "lower") return make.Call(name, kText, {link});
@@ -47,7 +52,8 @@ void Evaluate(benchmark::State& state, const char* name) {
   RecordChunks decoded(make.input(), records);
   decoded.Advance();
   VectorChunk chunk(make.input());
-  for (uint32_t column = 0; column < make.input().size(); ++column) chunk.Set(column, decoded.Column(column));
+  for (uint32_t column = 0; column < make.input().size(); ++column)
+    chunk.Set(column, decoded.Column(column));
 
   Projection projection(plan);
   ForceScalar(state.range(0) != 0);
@@ -62,9 +68,11 @@ void Evaluate(benchmark::State& state, const char* name) {
 }
 
 [[maybe_unused]] const bool kAreRegistered = [] {
-  for (const char* name : {"int4lt", "int4pl", "int4mul", "int4mod", "float8mul", "numeric_mul", "numeric_div", "CASE",
-                           "timestamp_trunc", "textlen", "lower", "textlike", "texticlike", "textregexsubstr"})
-    benchmark::RegisterBenchmark((std::string("expression/") + name).c_str(), Evaluate, name)->DenseRange(0, 1);
+  for (const char* name :
+       {"int4lt", "int4pl", "int4mul", "int4mod", "float8mul", "numeric_mul", "numeric_div", "CASE",
+        "timestamp_trunc", "textlen", "lower", "textlike", "texticlike", "textregexsubstr"})
+    benchmark::RegisterBenchmark((std::string("expression/") + name).c_str(), Evaluate, name)
+        ->DenseRange(0, 1);
   return true;
 }();
 

@@ -8,7 +8,10 @@ namespace {
 class ByCode final : public Expression, Dictionary {
  public:
   ByCode(Expression& inner, Types input, float codes_per_row, size_t& memory_left)
-      : Expression(inner.plan()), inner_(inner), codes_per_row_(codes_per_row), results_(inner, input, memory_left) {}
+      : Expression(inner.plan()),
+        inner_(inner),
+        codes_per_row_(codes_per_row),
+        results_(inner, input, memory_left) {}
 
  private:
   Vector* Compute(Chunk& chunk, Evaluation& evaluation) override {
@@ -47,7 +50,8 @@ class ByCode final : public Expression, Dictionary {
 
 }  // namespace
 
-std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, float codes_per_row, size_t& memory_left) {
+std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, float codes_per_row,
+                                       size_t& memory_left) {
   return std::make_unique<ByCode>(inner, input, codes_per_row, memory_left);
 }
 

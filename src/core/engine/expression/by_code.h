@@ -8,7 +8,8 @@
 namespace avq::engine {
 
 // It does so for a dictionary with at most `codes_per_row`. `memory_left` is as for KeptResults.
-std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, float codes_per_row, size_t& memory_left);
+std::unique_ptr<Expression> MakeByCode(Expression& inner, Types input, float codes_per_row,
+                                       size_t& memory_left);
 
 }  // namespace avq::engine
 

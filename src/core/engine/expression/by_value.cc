@@ -12,7 +12,8 @@ class ByValue final : public Expression {
       : Expression(inner.plan()), inner_(inner), results_(inner, input, memory_left) {}
 
  private:
-  // A short query is not worth a table. A trial is longer than a block, in which codes are distinct.
+  // A short query is not worth a table. A trial is longer than a block, in which codes are
+  // distinct.
   static constexpr uint64_t kRowsBeforeStart = 4 * kVectorSize;
   static constexpr uint64_t kTrialRows = 256 * kVectorSize;
   // A look-up takes about this share of the time of a cheap call.
@@ -35,7 +36,8 @@ class ByValue final : public Expression {
     hits_ += chunk.size() - results_.Complete(chunk, numbers, evaluation);
     looked_up_ += chunk.size();
     // Results by code, which are cheaper, keep half of the memory.
-    fits_ = results_.Account(values_->memory()) && values_->memory() <= results_.memory_available() / 2;
+    fits_ =
+        results_.Account(values_->memory()) && values_->memory() <= results_.memory_available() / 2;
     results_.Read(numbers, result());
     return &result();
   }

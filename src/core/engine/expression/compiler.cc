@@ -72,7 +72,8 @@ std::unique_ptr<Expression> Compiler::Make(const AvqExpression& plan, Scope& sco
 Expression& Compiler::Compile(const AvqExpression& plan, Scope& scope, bool keep_coded) {
   if (const auto known = scope.nodes.find(&plan); known != scope.nodes.end()) return *known->second;
 
-  const bool may_be_kept = plan.form != AVQ_FORM_COLUMN && plan.column_count == 1 && !scope.is_by_code;
+  const bool may_be_kept =
+      plan.form != AVQ_FORM_COLUMN && plan.column_count == 1 && !scope.is_by_code;
   const float cost = may_be_kept ? CostOf(plan) : 0;
   if (may_be_kept && CodesPerRow(cost, keep_coded) > 0) {
     Scope by_code{.nodes = {}, .is_by_code = true};

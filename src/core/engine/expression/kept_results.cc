@@ -38,7 +38,8 @@ uint32_t KeptResults::Complete(Chunk& chunk, Ints numbers, Evaluation& evaluatio
     count += 1 - std::exchange(seen[numbers[row]], 1);
   }
   try {
-    results_.Put({added, count}, inner_.Evaluate(new_rows_.Select(chunk, {rows, count}), evaluation), true);
+    results_.Put({added, count},
+                 inner_.Evaluate(new_rows_.Select(chunk, {rows, count}), evaluation), true);
   } catch (const TooManyRows&) {
     for (const uint32_t number : Ints(added, count)) seen[number] = 0;
     throw;

@@ -11,12 +11,15 @@ namespace {
 constexpr size_t kLongestPattern = 256;
 
 bool Skip(Bytes& rest, std::string_view start) {
-  if (rest.size() < start.size() || !std::ranges::equal(rest.first(start.size()), start)) return false;
+  if (rest.size() < start.size() || !std::ranges::equal(rest.first(start.size()), start))
+    return false;
   rest = rest.subspan(start.size());
   return true;
 }
 
-bool IsAmong(uint8_t byte, std::string_view bytes) { return bytes.find(static_cast<char>(byte)) != std::string_view::npos; }
+bool IsAmong(uint8_t byte, std::string_view bytes) {
+  return bytes.find(static_cast<char>(byte)) != std::string_view::npos;
+}
 
 std::optional<uint8_t> TakeLiteral(Bytes& rest) {
   constexpr std::string_view kSpecial = "\\^$.|?*+()[]{}";
@@ -24,7 +27,8 @@ std::optional<uint8_t> TakeLiteral(Bytes& rest) {
   if (rest.empty()) return std::nullopt;
   const uint8_t byte = rest[0];
   rest = rest.subspan(1);
-  const bool is_literal = is_escaped ? IsAmong(byte, kSpecial) || IsAmong(byte, "/-") : !IsAmong(byte, kSpecial);
+  const bool is_literal =
+      is_escaped ? IsAmong(byte, kSpecial) || IsAmong(byte, "/-") : !IsAmong(byte, kSpecial);
   return is_literal ? std::optional(byte) : std::nullopt;
 }
 
@@ -82,9 +86,11 @@ void SimpleRegex::Analyze() {
     Atom& atom = atoms_[i];
     const Atom& next = atoms_[i + 1];
     bool overlaps = next.is_optional;
-    for (size_t byte = 0; byte < atom.takes.size(); ++byte) overlaps |= atom.takes[byte] && next.takes[byte];
+    for (size_t byte = 0; byte < atom.takes.size(); ++byte)
+      overlaps |= atom.takes[byte] && next.takes[byte];
     atom.is_decided = !overlaps || (!atom.is_optional && !atom.repeats);
-    const bool ends_part = std::ranges::any_of(groups_, [=](Span group) { return group.first == i + 1 || group.end == i + 1; });
+    const bool ends_part = std::ranges::any_of(
+        groups_, [=](Span group) { return group.first == i + 1 || group.end == i + 1; });
     is_exact_ &= atom.is_decided || (ends_part && holds_end_);
   }
   starts_.resize(atoms_.size() + 1);
@@ -117,7 +123,9 @@ size_t SimpleRegex::AfterOne(const Atom& atom, size_t at) const {
   if (at == text_.size() || !atom.takes[text_[at]]) return at;
   if (!atom.literal.empty()) {
     const size_t size = atom.literal.size();
-    return size <= text_.size() - at && std::ranges::equal(text_.subspan(at, size), atom.literal) ? at + size : at;
+    return size <= text_.size() - at && std::ranges::equal(text_.subspan(at, size), atom.literal)
+               ? at + size
+               : at;
   }
   do {
     ++at;

@@ -44,7 +44,9 @@ class SimpleRegex {
 
   bool ParseAtom(Bytes& rest);
   void Analyze();
-  bool IsLaterByte(size_t at) const { return is_utf8_ && at < text_.size() && (text_[at] & 0xC0) == 0x80; }
+  bool IsLaterByte(size_t at) const {
+    return is_utf8_ && at < text_.size() && (text_[at] & 0xC0) == 0x80;
+  }
   // Where one more of the atom ends, or `at` if there is none.
   size_t AfterOne(const Atom& atom, size_t at) const;
   size_t AfterAll(const Atom& atom, size_t at) const;
