@@ -74,20 +74,6 @@ TEST(Kernels, EveryInstructionSetAgreesWithScalar) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST(Kernels, SumTakesFullEmptyAndMixedWords) {
-  std::mt19937_64 random(1);
-  std::array<uint64_t, kVectorSize> values;
-  for (uint64_t& value : values) value = random();
-  RowMask rows;
-  for (uint64_t& word : rows.words) word = random();
-  rows.words[1] = 0;
-  rows.words[2] = UINT64_MAX;
-
-  uint64_t expected = 0;
-  ForEachRow(rows, [&](uint32_t row) { expected += values[row]; });
-  EXPECT_EQ(ActiveQueryKernels().sum(values.data(), rows), expected);
-}
-
 TEST(Kernels, WidenTakesStepsOfAnySize) {
   const std::vector<uint32_t> codes(67, UINT32_MAX);
   for (const uint64_t step : {uint64_t{1}, uint64_t{UINT32_MAX}, uint64_t{UINT32_MAX} + 2}) {

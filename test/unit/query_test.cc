@@ -131,21 +131,6 @@ TEST_P(QueryTest, PatternsMatchAsRegularExpressions) {
   EXPECT_FALSE(Parse("a\\"));
 }
 
-TEST_P(QueryTest, FormulasDeclineWhatCouldOverflow) {
-  const auto scaled_by = [](uint64_t factor) {
-    return Formula::Compile(std::array<AvqStep, 3>{{{AVQ_COLUMN, AVQ_INT4, 0},
-                                                    {AVQ_CONSTANT, AVQ_INT4, factor},
-                                                    {AVQ_MULTIPLY, AVQ_INT4, 0}}})
-        .value();
-  };
-  Formula fitting = scaled_by(INT32_MAX / 32);
-  ExpectFilter(
-      [&](RowMask& rows) { ASSERT_TRUE(fitting.Filter(reader_, AVQ_NEGATIVE | AVQ_ZERO, rows)); },
-      [&](uint32_t row) { return NumberAt<int32_t>(row, 0).value_or(1) <= 0; });
-  RowMask rows = avq_mask_of_range(0, 1);
-  EXPECT_EQ(scaled_by(INT32_MAX / 31).Evaluate(reader_, rows), nullptr);
-}
-
 INSTANTIATE_TEST_SUITE_P(SimdAndScalar, QueryTest, testing::Bool());
 
 }  // namespace

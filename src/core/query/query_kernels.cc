@@ -49,31 +49,6 @@ uint32_t Count(const RowMask& rows) {
   return static_cast<uint32_t>(count);
 }
 
-uint64_t Sum(const uint64_t* values, const RowMask& rows) {
-  constexpr hn::ScalableTag<uint64_t> kTag;
-  constexpr size_t kLanes = hn::MaxLanes(kTag);
-  const auto lane_bits = hn::Shl(hn::Set(kTag, 1), hn::Iota(kTag, 0));
-  auto total = hn::Zero(kTag);
-  for (const uint64_t word : rows.words) {
-    auto part = hn::Zero(kTag);
-    if (word == UINT64_MAX) {
-#pragma GCC unroll 16
-      for (size_t bit = 0; bit < 64; bit += kLanes)
-        part = hn::Add(part, hn::LoadU(kTag, values + bit));
-    } else if (word != 0) {
-      auto bits = hn::Set(kTag, word);
-#pragma GCC unroll 16
-      for (size_t bit = 0; bit < 64; bit += kLanes, bits = hn::ShiftRight<kLanes>(bits)) {
-        const auto mask = hn::TestBit(bits, lane_bits);
-        part = hn::Add(part, hn::IfThenElseZero(mask, hn::LoadU(kTag, values + bit)));
-      }
-    }
-    total = hn::Add(total, part);
-    values += 64;
-  }
-  return hn::GetLane(hn::SumOfLanes(kTag, total));
-}
-
 void Widen(Ints codes, uint64_t base, uint64_t step, uint64_t* __restrict out) {
   if (step == 1) {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i];
@@ -83,16 +58,6 @@ void Widen(Ints codes, uint64_t base, uint64_t step, uint64_t* __restrict out) {
   } else {
     for (size_t i = 0; i < codes.size(); ++i) out[i] = base + codes[i] * step;
   }
-}
-
-void Combine(uint64_t* __restrict left, uint64_t left_factor, const uint64_t* __restrict right,
-             uint64_t right_factor) {
-  for (size_t i = 0; i < kVectorSize; ++i)
-    left[i] = left[i] * left_factor + right[i] * right_factor;
-}
-
-void Multiply(uint64_t* __restrict left, const uint64_t* __restrict right) {
-  for (size_t i = 0; i < kVectorSize; ++i) left[i] *= right[i];
 }
 
 void AppendDigit(const uint32_t* high, uint32_t radix, Ints low, uint32_t* out) {
@@ -119,8 +84,8 @@ size_t Find(Bytes text, Bytes needle) {
 }  // namespace
 
 const QueryKernels* TargetQueryKernels() {
-  static const QueryKernels kKernels{Select<uint32_t>, Select<uint64_t>, Count,       Sum, Widen,
-                                     Combine,          Multiply,         AppendDigit, Find};
+  static const QueryKernels kKernels{
+      Select<uint32_t>, Select<uint64_t>, Count, Widen, AppendDigit, Find};
   return &kKernels;
 }
 

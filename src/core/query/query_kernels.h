@@ -13,14 +13,8 @@ struct QueryKernels {
   RowMask (*select)(const uint32_t* values, uint32_t low, uint32_t span);
   RowMask (*select_wide)(const uint64_t* values, uint64_t low, uint64_t span);
   uint32_t (*count)(const RowMask& rows);
-  uint64_t (*sum)(const uint64_t* values, const RowMask& rows);
   // out[i] = base + codes[i] * step
   void (*widen)(Ints codes, uint64_t base, uint64_t step, uint64_t* out);
-  // left[i] = left[i] * left_factor + right[i] * right_factor
-  void (*combine)(uint64_t* left, uint64_t left_factor, const uint64_t* right,
-                  uint64_t right_factor);
-  // left[i] *= right[i]
-  void (*multiply)(uint64_t* left, const uint64_t* right);
   // out[i] = high[i] * radix + low[i]
   void (*append_digit)(const uint32_t* high, uint32_t radix, Ints low, uint32_t* out);
   // Where a needle that is not empty first lies in the text, or the text's size. Loads up to
