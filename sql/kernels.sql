@@ -69,10 +69,10 @@ INSERT INTO forms VALUES
   ('PARSE_NUMBER', 'digits_1::?', '{int2,int4,int8,numeric,float4,float8}', DEFAULT),
   ('PRINT_NUMBER', '?_1::text', '{int2,int8,numeric}', DEFAULT),
   ('GREATEST|LEAST', '#(?_1, ?_2, ?_3)', '{int4,float4,float8,numeric,text,bpchar,date,uuid}', DEFAULT),
-  ('(ANY|ALL)_..', '?', ARRAY['int4_1 ^ (''{7,-1,2}''::int8[])', 'int2_1 ^ (''{{1,NULL},{3,3}}''::int2[])', 'int8_1 ^ (''{}''::int8[])',
-     'int4_1 ^ (''{NULL}''::int[])', 'int4_1 ^ ((SELECT NULL::int[])::int[])', 'int4_1 ^ (ARRAY(SELECT generate_series(-8, 60, 3)))',
-     'float4_1 ^ (''{NaN,-0,2.5,0.1}''::float8[])', 'numeric_1 ^ (''{2.500,1e30,NULL,NaN}''::numeric[])',
-     'text_1 ^ (''{é,a,abcde,""}''::text[])', 'bpchar_1 ^ (''{"a  "}''::bpchar[])', 'uuid_1 ^ (ARRAY[md5(''1'')::uuid, md5(''4'')::uuid])'], DEFAULT);
+  ('(ANY|ALL)_..', '?', ARRAY['int4_1 ~~ (''{7,-1,2}''::int8[])', 'int2_1 ~~ (''{{1,NULL},{3,3}}''::int2[])', 'int8_1 ~~ (''{}''::int8[])',
+     'int4_1 ~~ (''{NULL}''::int[])', 'int4_1 ~~ ((SELECT NULL::int[])::int[])', 'int4_1 ~~ (ARRAY(SELECT generate_series(-8, 60, 3)))',
+     'float4_1 ~~ (''{NaN,-0,2.5,0.1}''::float8[])', 'numeric_1 ~~ (''{2.500,1e30,NULL,NaN}''::numeric[])',
+     'text_1 ~~ (''{é,a,abcde,""}''::text[])', 'bpchar_1 ~~ (''{"a  "}''::bpchar[])', 'uuid_1 ~~ (ARRAY[md5(''1'')::uuid, md5(''4'')::uuid])'], DEFAULT);
 
 CREATE TABLE cases AS
 WITH functions AS (
@@ -89,7 +89,7 @@ SELECT DISTINCT kernel, choice = ANY (coalesce(tame, '{""}')) AS is_tame,
          coalesce(form, '@(' || array_to_string(columns, ', ') || ')'), '#', kernel),
          '@', 'pg_catalog.' || quote_ident(coalesce(proname, ''))), '$1', coalesce(columns[1], '')),
          '$2', coalesce(CASE WHEN form ~ '\$1' THEN columns[2] ELSE left(columns[2], -1) || 1 END, '')), '?', choice),
-         '^', coalesce('{"eq": "=", "ne": "<>", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}'::jsonb ->> right(kernel, 2), '') || ' ' || left(kernel, 3)) AS expression
+         '~~', coalesce('{"eq": "=", "ne": "<>", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}'::jsonb ->> right(kernel, 2), '') || ' ' || left(kernel, 3)) AS expression
 FROM called, unnest(coalesce(tame || wild, '{""}')) choice;
 
 -- A branch must not meet the rows that it would fail on, and results keep their display scales.
@@ -102,7 +102,7 @@ INSERT INTO cases SELECT 'syntax', true, unnest(ARRAY[
   'int4_2 <> 0 AND int4_1 / int4_2 > 1 AND bool_3', 'bool_1 AND 1 / int4_2 > 0', 'bool_1 OR 1 / int4_2 > 0 OR bool_3',
   'NOT (bool_1 OR bool_2) IS NULL', 'coalesce(int4_1, 1 / int4_2, int4_3)', 'coalesce(numeric_1, numeric_2, 0.00)',
   'coalesce(text_1, upper(text_2))', 'int4_1 / nullif(int4_2, 0)', 'nullif(numeric_1, numeric_2)', 'nullif(varchar_1, ''a'')',
-  '(numeric_1 + numeric_2) * numeric_3 - 1', 'round(numeric_1 / numeric_2, 2)', 'abs(-(int2_1 * int2_2)) % 7 + int4_3']);
+  '(numeric_1 + numeric_2) * numeric_3 - 1', 'numeric_1 / numeric_2 > numeric_3', 'abs(-(int2_1 * int2_2)) % 7 + int4_3']);
 
 SELECT kernel AS without_case FROM avq_kernels() kernel WHERE kernel NOT IN (SELECT kernel FROM cases WHERE is_tame);
 

@@ -123,7 +123,8 @@ MaybeDatum Follow(Call& call, uint32_t row, Bytes document, std::span<const Datu
       item = container.Member(key);
       continue;
     }
-    // The server knows more ways to write an index.
+    // The server knows more ways to write an index, but all start with a blank, a sign or a digit.
+    if (key.empty() || (key[0] > '9' && key[0] < 0x80)) return call.NullAt(row);
     const auto* first = reinterpret_cast<const char*>(key.data());
     int32_t index = 0;
     const std::from_chars_result parsed = std::from_chars(first, first + key.size(), index);
