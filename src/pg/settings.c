@@ -36,6 +36,10 @@ static void define_planner_settings(void) {
                 &settings.enable_distinct, true, PGC_USERSET);
   define_switch("avq.enable_top", "Lets scans drop the rows that cannot come first in an order.",
                 &settings.enable_top, true, PGC_USERSET);
+  define_switch("avq.enable_sort", "Lets the planner sort in the engine.", &settings.enable_sort,
+                true, PGC_USERSET);
+  define_switch("avq.enable_window", "Lets the planner compute window functions in the engine.",
+                &settings.enable_window, true, PGC_USERSET);
   define_switch("avq.enable_costs", "Makes the costs of index fetches allow for compression.",
                 &settings.enable_costs, true, PGC_USERSET);
   define_cost("avq.code_cost", "The cost of unpacking and testing one code.", &settings.code_cost,

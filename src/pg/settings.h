@@ -13,6 +13,8 @@ typedef struct Settings {
   bool enable_join;
   bool enable_distinct;
   bool enable_top;
+  bool enable_sort;
+  bool enable_window;
   bool enable_costs;
   double code_cost;
   double decode_cost;

@@ -157,6 +157,21 @@ Records SortCase::Sorted() const {
   return sorted;
 }
 
+std::vector<AvqKey> SortCase::Equalities(size_t key_count) const {
+  std::vector<AvqKey> equalities;
+  for (const AvqSortKey& key : std::span(keys).first(key_count)) {
+    const AvqKind kind = types[key.column].kind;
+    const bool has_one_form =
+        kind == AVQ_KIND_INTEGER || kind == AVQ_KIND_TEXT || kind == AVQ_KIND_BYTES;
+    equalities.push_back({key.column,
+                          key.server != nullptr ? AVQ_SAME_TO_SERVER
+                          : has_one_form        ? AVQ_SAME_BYTES
+                                                : AVQ_SAME_VALUE,
+                          key.server});
+  }
+  return equalities;
+}
+
 int64_t FirstDifference(const Records& left, const Records& right) {
   const auto same = [](const Cell& one, const Cell& other) {
     const auto* real = std::get_if<double>(&one);

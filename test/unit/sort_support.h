@@ -17,6 +17,7 @@ struct SortCase {
   // By the first `key_count` keys.
   int Compare(const Record& left, const Record& right, size_t key_count) const;
   Records Sorted() const;
+  std::vector<AvqKey> Equalities(size_t key_count) const;
 
   std::vector<Type> types;
   std::vector<AvqSortKey> keys;

@@ -34,8 +34,11 @@ static List* vars_of(const List* target_list, int relation) {
 
 List* outer_vars_of(const Plan* plan) { return vars_of(plan->targetlist, OUTER_VAR); }
 
+/* Junk entries are no columns; see scan_list_with_windows. */
 static List* scan_vars_of(const EngineNode* node) {
-  return vars_of(custom_plan_of(&node->base)->custom_scan_tlist, INDEX_VAR);
+  List* entries = custom_plan_of(&node->base)->custom_scan_tlist;
+
+  return list_truncate(vars_of(entries, INDEX_VAR), ExecCleanTargetListLength(entries));
 }
 
 PlanState* engine_node_begin(EngineNode* node, int flags) {

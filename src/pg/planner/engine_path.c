@@ -6,6 +6,7 @@
 #include "optimizer/optimizer.h"
 #include "optimizer/tlist.h"
 
+#include "pg/compat/ordering.h"
 #include "pg/compat/planner.h"
 #include "pg/planner/chunk_path.h"
 #include "pg/planner/engine_path.h"
@@ -97,13 +98,4 @@ Node* over_outer_plan(Node* expr, const Plan* outer) {
   return named;
 }
 
-List* scan_list_of(List* expressions) {
-  List* entries = NIL;
-  ListCell* cell;
-
-  foreach (cell, expressions)
-    entries =
-        lappend(entries, makeTargetEntry(copyObject(lfirst(cell)),
-                                         (AttrNumber)(list_length(entries) + 1), NULL, false));
-  return entries;
-}
+List* scan_list_of(List* expressions) { return scan_list_with_windows(expressions); }

@@ -7,6 +7,8 @@
 #include "pg/executor/aggregate_node.h"
 #include "pg/executor/join_node.h"
 #include "pg/executor/scan_node.h"
+#include "pg/executor/sort_node.h"
+#include "pg/executor/window_node.h"
 #include "pg/planner/aggregate_path.h"
 #include "pg/planner/distinct_path.h"
 #include "pg/planner/hooks.h"
@@ -14,6 +16,8 @@
 #include "pg/planner/index_cost.h"
 #include "pg/planner/join_path.h"
 #include "pg/planner/scan_path.h"
+#include "pg/planner/sort_path.h"
+#include "pg/planner/window_path.h"
 
 static get_relation_info_hook_type next_info_hook = NULL;
 static set_rel_pathlist_hook_type next_table_hook = NULL;
@@ -42,6 +46,9 @@ static void on_upper_paths(PlannerInfo* root, UpperRelationKind stage, RelOptInf
                            RelOptInfo* output, void* details) {
   if (stage == UPPERREL_GROUP_AGG) aggregate_paths_add(root, input, output, details);
   if (stage == UPPERREL_DISTINCT) select_distinct_paths_add(root, input, output);
+  if (stage == UPPERREL_DISTINCT) distinct_on_paths_add(root, input, output);
+  if (stage == UPPERREL_WINDOW) window_paths_add(root, input, output);
+  if (stage == UPPERREL_ORDERED) sort_paths_add(root, input, output);
   if (next_upper_hook != NULL) next_upper_hook(root, stage, input, output, details);
 }
 
@@ -50,6 +57,8 @@ void planner_install_hooks(void) {
   RegisterCustomScanMethods(&aggregate_node_methods);
   RegisterCustomScanMethods(&distinct_node_methods);
   RegisterCustomScanMethods(&join_node_methods);
+  RegisterCustomScanMethods(&sort_node_methods);
+  RegisterCustomScanMethods(&window_node_methods);
   next_join_hook = set_join_pathlist_hook;
   set_join_pathlist_hook = on_join_paths;
   next_info_hook = get_relation_info_hook;

@@ -97,13 +97,13 @@ void KeyField::Measure(uint32_t rows, bool descending) {
   bits_ = BitWidth((static_cast<uint64_t>(highest) - static_cast<uint64_t>(lowest)) / common.step);
 }
 
-KeyField KeyField::OfNulls(const SortKey& key, Words values, uint32_t rows) {
+KeyField KeyField::OfNulls(const SortKey& key, WordView values, uint32_t rows) {
   KeyField field(Source::kNulls, key.type, values);
   if (!key.type.by_value || values.nulls != nullptr) field.Measure(rows, key.nulls_first);
   return field;
 }
 
-std::optional<KeyField> KeyField::OfValues(const SortKey& key, Words values, uint32_t rows,
+std::optional<KeyField> KeyField::OfValues(const SortKey& key, WordView values, uint32_t rows,
                                            uint32_t most_distinct) {
   KeyField field(Source::kRanks, key.type, values);
   const AvqKind kind = key.server == nullptr ? key.type.kind : AVQ_KIND_OPAQUE;

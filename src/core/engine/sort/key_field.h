@@ -10,10 +10,10 @@ namespace avq::engine {
 class KeyField {
  public:
   // Tells NULLs from the other values. It has no bits if there are none.
-  static KeyField OfNulls(const SortKey& key, Words values, uint32_t rows);
+  static KeyField OfNulls(const SortKey& key, WordView values, uint32_t rows);
   // NULLs get some one value. Fails for values that are not numbers, if more than `most_distinct`
   // of them would have to be ranked.
-  static std::optional<KeyField> OfValues(const SortKey& key, Words values, uint32_t rows,
+  static std::optional<KeyField> OfValues(const SortKey& key, WordView values, uint32_t rows,
                                           uint32_t most_distinct);
 
   uint32_t bits() const { return bits_; }
@@ -23,7 +23,7 @@ class KeyField {
  private:
   enum class Source : uint8_t { kNulls, kIntegers, kFloats, kDecimals, kRanks };
 
-  KeyField(Source source, Type type, Words values)
+  KeyField(Source source, Type type, WordView values)
       : source_(source), type_(type), values_(values) {}
 
   template <typename Visit>
@@ -33,7 +33,7 @@ class KeyField {
 
   Source source_;
   Type type_;
-  Words values_;
+  WordView values_;
   Array<uint32_t> ranks_;
   uint32_t scale_ = 0;
 

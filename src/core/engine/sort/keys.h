@@ -17,7 +17,7 @@ using SortKeys = std::span<const SortKey>;
 
 std::vector<SortKey> TypedKeys(Types types, std::span<const AvqSortKey> keys);
 
-struct Words {
+struct WordView {
   const uint64_t* words = nullptr;
   const uint8_t* nulls = nullptr;  // only of a by-value type
 
@@ -26,24 +26,28 @@ struct Words {
   }
 };
 
-inline Words WordsOf(const StoredColumn& column) { return {column.words(), column.nulls()}; }
+inline WordView WordsOf(const StoredColumn& column) { return {column.words(), column.nulls()}; }
 // An item for each key.
-std::vector<Words> WordsOf(const RowStore& store, SortKeys keys);
+std::vector<WordView> WordsOf(const RowStore& store, SortKeys keys);
 
 // Shows vectors as words, which last as long as the vector's rows do, or until the next call.
 class VectorWords {
  public:
-  Words Of(Vector& values, bool expand = true);
+  WordView Of(Vector& values, bool expand = true);
 
  private:
   RowBuffer<uint64_t> room_;
   Arena arena_;
 };
 
+// Gives each row a number such that a row with a lower one comes earlier by the key. Rows with the
+// same number may differ, and for some kinds of key all have the same.
+void RoughRanks(const SortKey& key, WordView values, uint32_t size, int64_t* ranks);
+
 // In ascending order, whatever the key's direction. Neither may be NULL or toasted.
 int CompareValues(const SortKey& key, uint64_t left, uint64_t right);
 
-inline int CompareByKey(const SortKey& key, Words left, size_t left_row, Words right,
+inline int CompareByKey(const SortKey& key, WordView left, size_t left_row, WordView right,
                         size_t right_row) {
   const int nulls =
       (left.IsNullAt(key.type, left_row) ? 1 : 0) - (right.IsNullAt(key.type, right_row) ? 1 : 0);
@@ -58,7 +62,7 @@ inline int CompareByKey(const SortKey& key, Words left, size_t left_row, Words r
 }
 
 // Each side has an item for each key.
-inline int CompareRows(SortKeys keys, const Words* left, size_t left_row, const Words* right,
+inline int CompareRows(SortKeys keys, const WordView* left, size_t left_row, const WordView* right,
                        size_t right_row) {
   for (size_t i = 0; i < keys.size(); ++i)
     if (const int sign = CompareByKey(keys[i], left[i], left_row, right[i], right_row)) return sign;

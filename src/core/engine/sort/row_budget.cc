@@ -33,4 +33,18 @@ uint32_t EndOfFit(Chunk& chunk, uint32_t begin, SortKeys keys, size_t extra_byte
   return end;
 }
 
+uint32_t EndOfExpansion(Chunk& chunk, uint32_t begin, SortKeys keys, size_t room) {
+  uint32_t end = chunk.size();
+  for (const SortKey& key : keys) {
+    if (key.type.length != AVQ_LENGTH_VARLENA || !chunk.MayBeToasted(key.column)) continue;
+    const Datum* datums = chunk.Column(key.column).datums();
+    size_t sum = 0;
+    for (uint32_t row = begin; row < end; ++row) {
+      if (datums[row] != 0 && IsToasted(datums[row])) sum += ExpandedSize(datums[row]);
+      if (sum > room / keys.size()) end = std::max(row, begin + 1);
+    }
+  }
+  return end;
+}
+
 }  // namespace avq::engine

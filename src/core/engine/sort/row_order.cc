@@ -14,7 +14,7 @@ bool IsNumber(const SortKey& key) {
   return key.server == nullptr && key.type.kind <= AVQ_KIND_NUMERIC;
 }
 
-bool IsInOrder(SortKeys keys, const Words* words, uint32_t rows) {
+bool IsInOrder(SortKeys keys, const WordView* words, uint32_t rows) {
   if (keys.size() == 1 && keys[0].is_integer() && words->nulls == nullptr) {
     const std::span values(reinterpret_cast<const int64_t*>(words->words), rows);
     return keys[0].descending ? std::is_sorted(values.rbegin(), values.rend())
@@ -28,7 +28,7 @@ bool IsInOrder(SortKeys keys, const Words* words, uint32_t rows) {
 }
 
 // A stable sort can leave out the last keys, if the rows came in their order, as times often do.
-SortKeys NeededKeys(SortKeys keys, const Words* words, uint32_t rows) {
+SortKeys NeededKeys(SortKeys keys, const WordView* words, uint32_t rows) {
   for (size_t count = 0; count < keys.size(); ++count) {
     const SortKeys rest = keys.subspan(count);
     const bool is_cheap = count == 0 || std::ranges::all_of(rest, IsNumber);
@@ -40,7 +40,7 @@ SortKeys NeededKeys(SortKeys keys, const Words* words, uint32_t rows) {
 // Each level is worked out when some rows first tie in all before it.
 class Levels {
  public:
-  Levels(SortKeys keys, const Words* words, uint32_t rows, uint64_t* scratch)
+  Levels(SortKeys keys, const WordView* words, uint32_t rows, uint64_t* scratch)
       : keys_(keys), words_(words), rows_(rows), form_{BitWidth(rows)}, scratch_(scratch) {}
 
   ItemForm form() const { return form_; }
@@ -117,7 +117,7 @@ class Levels {
     if (level.by_value) {
       // An earlier level has set the NULLs apart.
       const SortKey& key = keys_[*level.by_value];
-      const Words values = words_[*level.by_value];
+      const WordView values = words_[*level.by_value];
       if (!values.IsNullAt(key.type, form_.Place(items[0])))
         SortByValue(key, values.words, form_, items, scratch_);
       return;
@@ -132,7 +132,7 @@ class Levels {
   }
 
   SortKeys keys_;
-  const Words* words_;
+  const WordView* words_;
   uint32_t rows_;
   ItemForm form_;
   uint64_t* scratch_;
@@ -158,7 +158,7 @@ size_t RowOrder::BytesPerRow(SortKeys keys) {
 
 Ints RowOrder::Sort(const RowStore& store, SortKeys keys, uint64_t limit) {
   const uint32_t rows = store.size();
-  const std::vector<Words> words = WordsOf(store, keys);
+  const std::vector<WordView> words = WordsOf(store, keys);
   const MutableInts places(reinterpret_cast<uint32_t*>(scratch_.Extend(rows)),
                            std::min<uint64_t>(rows, limit));
   keys = NeededKeys(keys, words.data(), rows);

@@ -2,7 +2,7 @@
 
 namespace avq::engine {
 
-Words RunMerge::Run::Column(uint32_t column) {
+WordView RunMerge::Run::Column(uint32_t column) {
   if (columns[column].words == nullptr)
     columns[column] = rooms[column].Of(piece.Column(column), false);
   return columns[column];
@@ -29,7 +29,7 @@ size_t RunMerge::memory() const {
 bool RunMerge::ReadPiece(Run& run) {
   if (!run.piece.Advance()) return false;
   run.row = 0;
-  std::ranges::fill(run.columns, Words{});
+  std::ranges::fill(run.columns, WordView{});
   run.keys.clear();
   for (const SortKey& key : keys_) run.keys.push_back(run.Column(key.column));
   return true;
@@ -99,7 +99,7 @@ Vector& RunMerge::Load(uint32_t column) {
   uint8_t* nulls = nullptr;
   uint32_t to = 0;
   for (const Stretch& stretch : stretches_) {
-    const Words from = stretch.run->Column(column);
+    const WordView from = stretch.run->Column(column);
     if (from.nulls != nullptr) {
       if (nulls == nullptr) std::fill_n(nulls = gathered_[column].nulls.get(), size(), 0);
       std::copy_n(from.nulls + stretch.rows.begin, stretch.rows.size(), nulls + to);

@@ -19,14 +19,14 @@ class RunMerge final : public Chunk {
  private:
   struct Run {
     explicit Run(Types types) : piece(types), rooms(types.size()), columns(types.size()) {}
-    Words Column(uint32_t column);
+    WordView Column(uint32_t column);
 
     PieceChunk piece;
     uint32_t row = 0;
     size_t number = 0;
     std::vector<VectorWords> rooms;
-    std::vector<Words> columns;  // those that have been asked for
-    std::vector<Words> keys;
+    std::vector<WordView> columns;  // those that have been asked for
+    std::vector<WordView> keys;
   };
   struct Stretch {
     Run* run;

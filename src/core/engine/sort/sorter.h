@@ -22,7 +22,7 @@ class Sorter final : public Operator {
 
   SortKeys keys() const { return keys_; }
   // An item of one row for each key, or null. The limit is full of rows that are no later than it.
-  const Words* bound() const { return bound_words_.empty() ? nullptr : bound_words_.data(); }
+  const WordView* bound() const { return bound_words_.empty() ? nullptr : bound_words_.data(); }
 
  private:
   RowStore NewStore() const;
@@ -51,7 +51,7 @@ class Sorter final : public Operator {
   RowStore store_;
   RowOrder order_;
   std::vector<StoredColumn> bound_;
-  std::vector<Words> bound_words_;
+  std::vector<WordView> bound_words_;
 
   TemporaryFile file_;
   std::vector<FileExtent> runs_;

@@ -217,7 +217,7 @@ void SortByValue(const SortKey& key, const uint64_t* words, ItemForm form, Items
   ComparisonSort(key, words, form).Run(items, 0, scratch);
 }
 
-bool RankValues(const SortKey& key, Words values, uint32_t rows, uint32_t most_distinct,
+bool RankValues(const SortKey& key, WordView values, uint32_t rows, uint32_t most_distinct,
                 Array<uint32_t>& ranks) {
   DistinctValues distinct(key.type);
   uint32_t* numbers = ranks.Extend(rows);

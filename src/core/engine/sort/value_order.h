@@ -15,7 +15,7 @@ void SortByValue(const SortKey& key, const uint64_t* words, ItemForm form, Items
 
 // Gives each row a small number in the ascending order of the values, by sorting each distinct
 // value once. NULLs get 0. Returns false if there are more than `most_distinct`.
-bool RankValues(const SortKey& key, Words values, uint32_t rows, uint32_t most_distinct,
+bool RankValues(const SortKey& key, WordView values, uint32_t rows, uint32_t most_distinct,
                 Array<uint32_t>& ranks);
 
 }  // namespace avq::engine
