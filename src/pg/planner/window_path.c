@@ -166,7 +166,7 @@ static Path* input_with_columns(const Chain* chain, const Window* window) {
 
   add_new_columns_to_pathtarget(target, window->columns);
   set_pathtarget_cost_width(chain->root, target);
-  return &create_projection_path(chain->root, chain->rel, chain->path, target)->path;
+  return &create_projection_path(chain->root, chain->path->parent, chain->path, target)->path;
 }
 
 /*
