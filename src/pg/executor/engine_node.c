@@ -7,6 +7,7 @@
 #include "pg/engine/host.h"
 #include "pg/executor/engine_node.h"
 #include "pg/executor/owned.h"
+#include "pg/executor/scroll.h"
 #include "pg/query/expression.h"
 
 /* Gives a parent that takes rows the columns that the node's outputs and conditions read. */
@@ -41,14 +42,19 @@ static List* scan_vars_of(const EngineNode* node) {
   return list_truncate(vars_of(entries, INDEX_VAR), ExecCleanTargetListLength(entries));
 }
 
+static TupleTableSlot* next_row(CustomScanState* base);
+
 PlanState* engine_node_begin(EngineNode* node, int flags) {
   PlanState* self = &node->base.ss.ps;
+  const int rereading = EXEC_FLAG_REWIND | EXEC_FLAG_BACKWARD;
 
-  Assert(!(flags & (EXEC_FLAG_BACKWARD | EXEC_FLAG_MARK)) && is_engine_node(self));
+  Assert(!(flags & EXEC_FLAG_MARK) && is_engine_node(self));
+  /* Which rows a process gets of a parallel node changes with each scan. */
+  if ((flags & rereading) && !self->plan->parallel_aware)
+    node->scroll = scroll_create(&node->base, next_row);
   node->files = temporary_files_create();
   node->run_context = AllocSetContextCreate(CurrentMemoryContext, "avq run", ALLOCSET_SMALL_SIZES);
-  outerPlanState(self) =
-      ExecInitNode(outerPlan(self->plan), self->state, flags & ~EXEC_FLAG_REWIND);
+  outerPlanState(self) = ExecInitNode(outerPlan(self->plan), self->state, flags & ~rereading);
   return outerPlanState(self);
 }
 
@@ -171,7 +177,7 @@ static TupleTableSlot* load_row(RowOutput* rows, TupleTableSlot* slot) {
 }
 
 /* Not through ExecScan, which would take us for a pushed-down join in a recheck. */
-TupleTableSlot* engine_node_execute(CustomScanState* base) {
+static TupleTableSlot* next_row(CustomScanState* base) {
   EngineNode* node = (EngineNode*)base;
   PlanState* self = &base->ss.ps;
   ExprContext* context = self->ps_ExprContext;
@@ -187,12 +193,19 @@ TupleTableSlot* engine_node_execute(CustomScanState* base) {
   return NULL;
 }
 
+TupleTableSlot* engine_node_execute(CustomScanState* base) {
+  Scroll* scroll = ((EngineNode*)base)->scroll;
+
+  return scroll != NULL ? scroll_next(scroll) : next_row(base);
+}
+
 bool is_engine_node(const PlanState* node) {
   return IsA(node, CustomScanState) &&
          ((const CustomScanState*)node)->methods->ExecCustomScan == engine_node_execute;
 }
 
 void engine_node_stop(EngineNode* node) {
+  if (node->scroll != NULL) scroll_forget(node->scroll);
   if (node->rows != NULL) {
     projector_reset(node->rows->projector);
     node->rows->position = node->rows->size = 0;
@@ -203,6 +216,12 @@ void engine_node_stop(EngineNode* node) {
 }
 
 void engine_node_rescan(CustomScanState* node) {
+  Scroll* scroll = ((EngineNode*)node)->scroll;
+
+  if (scroll != NULL && node->ss.ps.chgParam == NULL) {
+    scroll_rewind(scroll);
+    return;
+  }
   engine_node_stop((EngineNode*)node);
   if (outerPlanState(node)->chgParam == NULL) ExecReScan(outerPlanState(node));
 }

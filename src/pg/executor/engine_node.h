@@ -3,7 +3,7 @@
  *
  * The operator's columns are those of the node's custom_scan_tlist. A parent that is such a node
  * too takes chunks, and any other takes rows. All memory goes at the end of a run, and a rescan
- * runs anew.
+ * runs anew, unless the parent has said that it will want the same rows again.
  */
 #ifndef AVQ_EXECUTOR_ENGINE_NODE_H
 #define AVQ_EXECUTOR_ENGINE_NODE_H
@@ -31,6 +31,7 @@ typedef struct EngineNode {
   bool input_has_ended;
   bool has_ended;
   struct RowOutput* rows;
+  struct Scroll* scroll; /* NULL unless its rows are kept */
 } EngineNode;
 
 /* Starts the outer plan, and returns it. */

@@ -58,7 +58,7 @@ static TupleTableSlot* stored_row(Scroll* scroll) {
   }
   tuplestore_skiptuples(scroll->rows, Max(distance, -distance) - 1, distance > 0);
   if (!tuplestore_gettupleslot(scroll->rows, distance > 0, false, scroll->stored))
-    elog(ERROR, "a cursor's row is missing");
+    elog(ERROR, "a kept row is missing");
   scroll->stored_position = scroll->position;
   return ExecCopySlot(scroll->shown, scroll->stored);
 }

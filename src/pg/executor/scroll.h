@@ -1,5 +1,4 @@
-/* Lets a cursor go backward over a node that only goes forward, by keeping the rows it has given.
- */
+/* Lets a parent go back over a node that only goes forward, by keeping the rows it has given. */
 #ifndef AVQ_EXECUTOR_SCROLL_H
 #define AVQ_EXECUTOR_SCROLL_H
 

@@ -8,7 +8,6 @@
 #include "pg/engine/keys.h"
 #include "pg/executor/engine_node.h"
 #include "pg/executor/order_key.h"
-#include "pg/executor/scroll.h"
 #include "pg/executor/sort_node.h"
 
 typedef struct SortNode {
@@ -16,7 +15,6 @@ typedef struct SortNode {
   AvqSortPlan plan;
   ExprState* limit; /* both NULL without a limit */
   ExprState* offset;
-  Scroll* scroll;
 } SortNode;
 
 static void* private_item(const CustomScanState* node, int item) {
@@ -90,34 +88,9 @@ static void explain_sort(CustomScanState* node, List* ancestors, ExplainState* e
   engine_node_explain(node, ancestors, explain);
 }
 
-static TupleTableSlot* execute_scrolling(CustomScanState* node) {
-  return scroll_next(((SortNode*)node)->scroll);
-}
-
-/* Only a parameter could change its rows, and a cursor must see the same ones again. */
-static void rescan_scrolling(CustomScanState* node) {
-  if (node->ss.ps.chgParam == NULL) {
-    scroll_rewind(((SortNode*)node)->scroll);
-    return;
-  }
-  scroll_forget(((SortNode*)node)->scroll);
-  engine_node_rescan(node);
-}
-
-static void end_scrolling(CustomScanState* node) {
-  scroll_forget(((SortNode*)node)->scroll);
-  engine_node_end(node);
-}
-
-static const CustomExecMethods scrolling = {.CustomName = "AvqSort",
-                                            .ExecCustomScan = execute_scrolling,
-                                            .EndCustomScan = end_scrolling,
-                                            .ReScanCustomScan = rescan_scrolling,
-                                            .ExplainCustomScan = explain_sort};
-
 static void begin(CustomScanState* base, EState* executor, int flags) {
   SortNode* node = (SortNode*)base;
-  PlanState* child = engine_node_begin(&node->base, flags & ~EXEC_FLAG_BACKWARD);
+  PlanState* child = engine_node_begin(&node->base, flags);
   List* columns = outer_vars_of(child->plan);
   List* limits = limits_of(base);
 
@@ -127,10 +100,6 @@ static void begin(CustomScanState* base, EState* executor, int flags) {
   if (limits != NIL) {
     node->limit = ExecInitExpr(linitial(limits), &base->ss.ps);
     node->offset = ExecInitExpr(lsecond(limits), &base->ss.ps);
-  }
-  if (flags & EXEC_FLAG_BACKWARD) {
-    node->scroll = scroll_create(base, engine_node_execute);
-    base->methods = &scrolling;
   }
 }
 
