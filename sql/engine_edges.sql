@@ -33,8 +33,30 @@ SELECT outcome('SELECT * FROM d, LATERAL (SELECT b, rank(k) WITHIN GROUP (ORDER 
 SELECT current_setting('server_version_num')::int < 160000 OR outcome(query) = expected AS is_right
 FROM (VALUES ('SELECT b, JSON_ARRAYAGG(a ORDER BY id) FROM t GROUP BY b', '5 rows, in the engine'),
              ('SELECT b FROM t GROUP BY b HAVING JSON_OBJECTAGG(id: a RETURNING jsonb) ? ''7''', '1 rows, in the engine'),
+             ('SELECT JSON_ARRAYAGG(a) OVER (ORDER BY id ROWS 1 PRECEDING) FROM t ORDER BY b, id', '3000 rows, in the engine'),
              ('SELECT b, JSON_ARRAYAGG(a ORDER BY id RETURNING text) FROM t GROUP BY b', '5 rows')) cases(query, expected);
 
-DROP FUNCTION outcome;
+-- The server's own nodes take a subquery's anonymous records.
+SELECT outcome('SELECT (r).f1, count(*) FROM (SELECT (a, b) r FROM t OFFSET 0) s GROUP BY 1');
+SELECT outcome('SELECT (r).f1 FROM (SELECT (a, b) r FROM t OFFSET 0) s ORDER BY 1');
+SELECT outcome('SELECT (r).f2, id FROM t JOIN (SELECT k, (k, -k) r FROM d OFFSET 0) s ON k = a');
+
+-- A nested loop that expects one outer row has no Materialize, but its inner side still runs once.
+CREATE FUNCTION many_rows() RETURNS SETOF int ROWS 1 LANGUAGE plpgsql
+  AS 'BEGIN RETURN QUERY SELECT generate_series(1, 20); END';
+CREATE FUNCTION drawn(query text) RETURNS bigint LANGUAGE plpgsql SET search_path = avq, public AS $$
+BEGIN
+  PERFORM setval('numbers', 1);
+  EXECUTE query;
+  RETURN currval('numbers') - 1;
+END $$;
+SELECT outcome(query), plan_has(query, 'Materialize') AS is_materialized, drawn(query)
+FROM unnest(ARRAY[
+  $$SELECT n, a FROM many_rows() n LEFT JOIN (SELECT a, count(*) FROM t WHERE nextval('numbers') > 0 GROUP BY 1) s ON a < n$$,
+  $$SELECT n FROM many_rows() n WHERE EXISTS (SELECT FROM (SELECT id FROM t ORDER BY a + nextval('numbers') * 0, id OFFSET 0) s WHERE id > 100 * n)$$,
+  $$SELECT k, (SELECT sum(c) FROM many_rows() n LEFT JOIN (SELECT a, count(*) c FROM t WHERE b = k AND nextval('numbers') > 0 GROUP BY 1) s ON a < n) FROM d$$
+]) query;
+
+DROP FUNCTION outcome, drawn, many_rows;
 DROP SEQUENCE numbers;
 CALL on_both('DROP TABLE t, d');

@@ -32,6 +32,16 @@ void path_set_disabled_as(Path* path, const Path* input) {
 
 static Node* with_plain_calls(Node* expr, void* context) {
 #if PG_VERSION_NUM >= 160000
+  /* EXPLAIN allows no plain call in JSON_ARRAYAGG or JSON_OBJECTAGG. */
+  Node* inner = expr != NULL && IsA(expr, JsonConstructorExpr)
+                    ? (Node*)((JsonConstructorExpr*)expr)->func
+                    : NULL;
+
+  if (inner != NULL && IsA(inner, WindowFunc))
+    return (Node*)makeRelabelType((Expr*)with_plain_calls(inner, NULL), exprType(expr),
+                                  exprTypmod(expr), exprCollation(expr), COERCE_IMPLICIT_CAST);
+#endif
+#if PG_VERSION_NUM >= 160000
   /* EXPLAIN takes no plain call in place of the window function of a JSON_ARRAYAGG. */
   if (expr != NULL && IsA(expr, JsonConstructorExpr) &&
       ((JsonConstructorExpr*)expr)->func != NULL &&

@@ -8,6 +8,7 @@
 
 #include "pg/compat/ordering.h"
 #include "pg/compat/planner.h"
+#include "pg/compat/record_columns.h"
 #include "pg/planner/chunk_path.h"
 #include "pg/planner/engine_path.h"
 #include "pg/settings.h"
@@ -38,7 +39,8 @@ bool is_engine_path(const Path* path) {
 
 /* Rechecking a concurrently updated row would need a plan of the server's own. */
 bool engine_may_read(PlannerInfo* root, RelOptInfo* input) {
-  return settings.enable_scan && root->rowMarks == NIL && rel_reads_packed_rows(root, input);
+  return settings.enable_scan && root->rowMarks == NIL && rel_reads_packed_rows(root, input) &&
+         !has_record_column((Node*)list_make2(root->processed_tlist, root->parse->havingQual));
 }
 
 CustomPath* engine_path_create(PlannerInfo* root, RelOptInfo* rel, PathTarget* target, Path* input,

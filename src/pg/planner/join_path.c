@@ -11,6 +11,7 @@
 #include "utils/selfuncs.h"
 
 #include "pg/compat/planner.h"
+#include "pg/compat/record_columns.h"
 #include "pg/executor/dimension.h"
 #include "pg/executor/join_node.h"
 #include "pg/executor/join_step.h"
@@ -252,7 +253,8 @@ static bool add_dimension(PlannerInfo* root, Star* star, RelOptInfo* joined, Sid
   List* conditions = sort_conditions(root, sides, joined, type, clauses);
 
   if (conditions == NIL || dimension == NULL || dimension->param_info != NULL ||
-      !has_only_variables(dimension->pathtarget))
+      !has_only_variables(dimension->pathtarget) ||
+      has_record_column((Node*)dimension->pathtarget->exprs))
     return false;
 
   int key_count = list_length(sides->inner_keys);
