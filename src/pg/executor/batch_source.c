@@ -216,9 +216,11 @@ static bool vector_may_match(BatchSource* source, int vector) {
 
   avq_reader_seek(source->batch->reader, vector);
   if (!settings.enable_skipping) return true;
+  /* The bound rules out the most, and so spares the searches of other dictionaries. */
+  if (source->top != NULL && !top_filter_may_match(source->top)) return false;
   foreach (cell, source->filters)
     if (!filter_may_match(lfirst(cell))) return false;
-  return source->top == NULL || top_filter_may_match(source->top);
+  return true;
 }
 
 static Size reader_memory(const BatchSource* source, const CachedBlock* block) {
