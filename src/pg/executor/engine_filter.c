@@ -48,6 +48,7 @@ static Node* vars_by_input(Node* expr, Renumbering* renumbering) {
 
   const Var* var = (Var*)expr;
   while (renumbering->inputs->indexes[place] != (uint32)var->varattno - 1) place++;
+  if (place >= list_length(renumbering->columns)) elog(ERROR, "a condition lacks a column");
   lfirst(list_nth_cell(renumbering->columns, place)) = expr;
   return (Node*)makeVar(INDEX_VAR, (AttrNumber)(place + 1), var->vartype, var->vartypmod,
                         var->varcollid, 0);

@@ -36,7 +36,7 @@ bool Apply(const Datum* left, const Datum* right, uint32_t size, Datum* out, Ope
       const auto other = FloatOf<Float>(right[row]);
       const Float result = operation(one, other);
       to[row] = DatumOf(result);
-      doubts |= result - result != 0 ? 1 : 0;
+      doubts |= std::fabs(result) <= std::numeric_limits<Float>::max() ? 0 : 1;
       if constexpr (kMayUnderflow)
         doubts |= (result == 0 ? 1 : 0) & (one != 0 ? 1 : 0) & (other != 0 ? 1 : 0);
     }
