@@ -57,6 +57,11 @@ FROM unnest(ARRAY[
   $$SELECT k, (SELECT sum(c) FROM many_rows() n LEFT JOIN (SELECT a, count(*) c FROM t WHERE b = k AND nextval('numbers') > 0 GROUP BY 1) s ON a < n) FROM d$$
 ]) query;
 
+-- Groups that no outer value changes are found once.
+SELECT outcome(query), drawn(query) FROM unnest(ARRAY[
+  $$SELECT n, ARRAY(SELECT a FROM t WHERE nextval('numbers') > 0 GROUP BY a HAVING count(*) > n ORDER BY a) FROM many_rows() n$$
+]) query;
+
 DROP FUNCTION outcome, drawn, many_rows;
 DROP SEQUENCE numbers;
 CALL on_both('DROP TABLE t, d');

@@ -199,6 +199,27 @@ static bool is_left_to_server(PlannerInfo* root) {
                                         grouping_is_sortable(query->groupClause)));
 }
 
+static bool finds_outer_parameter(Node* node, PlannerInfo* root) {
+  ListCell* cell;
+
+  if (node == NULL || !IsA(node, Param))
+    return expression_tree_walker(node, finds_outer_parameter, root);
+  for (PlannerInfo* outer = root->parent_root; outer != NULL; outer = outer->parent_root) {
+    foreach (cell, outer->plan_params)
+      if (((Param*)node)->paramkind == PARAM_EXEC &&
+          lfirst_node(PlannerParamItem, cell)->paramId == ((Param*)node)->paramid)
+        return true;
+  }
+  return false;
+}
+
+/* Then the server's hash table serves each row of the outer query, where we would start afresh. */
+static bool only_results_are_correlated(PlannerInfo* root, const GroupingRequest* request) {
+  return request->aggregation.keys != NIL &&
+         finds_outer_parameter((Node*)list_make2(request->target->exprs, request->having), root) &&
+         !finds_outer_parameter((Node*)list_make2(request->terms, root->parse->jointree), root);
+}
+
 void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* grouped,
                          GroupPathExtraData* details) {
   const Query* query = root->parse;
@@ -210,7 +231,8 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
   if (!settings.enable_aggregate || is_left_to_server(root) || !engine_may_read(root, input) ||
       !add_keys(&builder, planner_group_keys(root), input->reltarget, details->targetList) ||
       !add_sets(&builder, query->groupingSets) ||
-      add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search))
+      add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search) ||
+      only_results_are_correlated(root, &builder.request))
     return;
   if (details->havingQual == NULL && !query->hasWindowFuncs && query->distinctClause == NIL &&
       query->groupingSets == NIL)

@@ -8,6 +8,7 @@
 #include "core/engine/data/row_store.h"
 #include "core/engine/hash/hash.h"
 #include "core/engine/host.h"
+#include "core/simd/kernels.h"
 
 namespace avq::engine {
 namespace {
@@ -144,6 +145,10 @@ class ValueExtreme final : public Accumulator {
     const uint32_t* codes = column.codes();
     const uint32_t first = column.dictionary()->traits().first_value;
     const uint32_t flip = total_.is_highest ? 0 : UINT32_MAX;
+    if (const Bar bar = bars[grouping.groups[0]]; grouping.is_one && bar.stamp == stamp_) {
+      const Bounds bounds = ActiveKernels().bounds({codes, column.size()});
+      if ((total_.is_highest ? bounds.max : ~bounds.min) <= bar.merit) return {};
+    }
     size_t count = 0;
     for (uint32_t row = 0, stamp = stamp_; row < column.size(); ++row) {
       Bar& bar = bars[grouping.groups[row]];
