@@ -193,8 +193,8 @@ std::unique_ptr<WindowFunction> MakeTotal(const AvqWindowFunction& plan, Spool& 
     return std::make_unique<Total<IntegerSum>>(plan, spool);
   if (type.kind == AVQ_KIND_NUMERIC) return std::make_unique<Total<NumericSum>>(plan, spool);
   CheckArgument(type.kind == AVQ_KIND_FLOAT, "only numbers have a sum");
-  return type.length == 4 ? MakeFloatTotal<float>(plan, spool)
-                          : MakeFloatTotal<double>(plan, spool);
+  if (type.length == 4) return MakeFloatTotal<float>(plan, spool);
+  return MakeFloatTotal<double>(plan, spool);
 }
 
 }  // namespace avq::engine
