@@ -21,7 +21,7 @@ constexpr size_t kMuchMemory = size_t{1} << 30;
 
 Records SomeRows(size_t count, uint32_t spread) {
   std::mt19937_64 random(spread);
-  const auto or_null = [&](Cell cell) { return random() % 11 == 0 ? kNull : std::move(cell); };
+  const auto or_null = [&](const Cell& cell) { return random() % 11 == 0 ? kNull : cell; };
   const auto below = [&](uint32_t end) { return static_cast<int64_t>(random() % end); };
   Records records;
   while (records.size() < count) {

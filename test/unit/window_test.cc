@@ -228,6 +228,7 @@ TEST(Window, ShowsTheDecimalsOfTheFrame) {
       {"4", "-Infinity", "-Infinity"},
       {"6", "10", "5.0000000000000000"}};
   std::vector<Cell> values;
+  values.reserve(cases.size());
   for (const auto& texts : cases) values.emplace_back(texts[0]);
   const Records output =
       RunOperator(*MakeWindow(plan, host.resources()), kTypes, OnePartition(kDecimal, values));

@@ -88,6 +88,10 @@ static List* values_by_set(const GroupingFunc* call, List* sets) {
   return values;
 }
 
+static Node* zero(void) {
+  return (Node*)makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true);
+}
+
 static void add_call(GroupingRequest* request, Node* term, void* call) {
   request->terms = lappend(request->terms, term);
   request->aggregation.calls = lappend(request->aggregation.calls, call);
@@ -112,11 +116,9 @@ static bool add_calls(Node* node, CallSearch* search) {
   } else if (IsA(node, Aggref) || IsA(node, Var) || IsA(node, PlaceHolderVar)) {
     add_call(search->request, node, node);
   } else if (IsA(node, GroupingFunc)) {
-    Const* zero = makeConst(INT4OID, -1, InvalidOid, sizeof(int32), Int32GetDatum(0), false, true);
-
-    add_call(search->request, node,
-             search->sets != NIL ? (Node*)values_by_set((GroupingFunc*)node, search->sets)
-                                 : (Node*)zero);
+    add_call(
+        search->request, node,
+        search->sets != NIL ? (Node*)values_by_set((GroupingFunc*)node, search->sets) : zero());
   } else {
     return expression_tree_walker(node, add_calls, search);
   }
@@ -185,15 +187,21 @@ static void add_paths(PlannerInfo* root, GroupingRequest* request, RelOptInfo* i
       with_top_key(root, chunk_path_cheapest(root, input, input_target, true), request));
 }
 
-/*
- * With no aggregate and no key to tell rows apart, the server needs one row at most. From version
- * 16 on it drops constant keys, and then only its own node knows that no row makes no group.
+/* From version 16 on, the server drops constant keys. Without any, no row would still make a group.
  */
+static void add_constant_key(Builder* builder, const Query* query) {
+  GroupingRequest* request = &builder->request;
+
+  if (request->aggregation.keys != NIL || query->groupClause == NIL) return;
+  request->aggregation.keys = list_make1(zero());
+  request->aggregation.equalities = list_make1_oid(InvalidOid);
+  request->terms = list_make1(zero());
+}
+
+/* With no aggregate and no key to tell rows apart, the server needs one row at most. */
 static bool is_left_to_server(PlannerInfo* root) {
   const Query* query = root->parse;
 
-  if (query->groupingSets == NIL && query->groupClause != NIL && planner_group_keys(root) == NIL)
-    return true;
   return !query->hasAggs &&
          (query->groupClause == NIL || (query->groupingSets == NIL && root->group_pathkeys == NIL &&
                                         grouping_is_sortable(query->groupClause)));
@@ -230,8 +238,10 @@ void aggregate_paths_add(PlannerInfo* root, RelOptInfo* input, RelOptInfo* group
 
   if (!settings.enable_aggregate || is_left_to_server(root) || !engine_may_read(root, input) ||
       !add_keys(&builder, planner_group_keys(root), input->reltarget, details->targetList) ||
-      !add_sets(&builder, query->groupingSets) ||
-      add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search) ||
+      !add_sets(&builder, query->groupingSets))
+    return;
+  add_constant_key(&builder, query);
+  if (add_calls((Node*)list_make2(grouped->reltarget->exprs, details->havingQual), &search) ||
       only_results_are_correlated(root, &builder.request))
     return;
   if (details->havingQual == NULL && !query->hasWindowFuncs && query->distinctClause == NIL &&
