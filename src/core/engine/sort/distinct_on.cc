@@ -166,7 +166,7 @@ class DistinctOn final : public Operator {
         best_.emplace(types(), groups_, sorter_.keys().subspan(groups_.size()), table_memory_ / 4);
       best_->Add(part_.SelectStretch(chunk, {begin, end}));
       table_peak_ = std::max(table_peak_, best_->memory());
-      // Arrays grow by half.
+      // The next chunk can make every array grow.
       if (best_->memory() > table_memory_ / 3 * 2 || best_->IsMostlyGarbage()) EmptyTable();
     }
   }
